@@ -1,0 +1,1 @@
+"""Exact arithmetic and combinatorics. Nothing here knows what a scheme is."""

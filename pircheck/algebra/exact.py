@@ -1,0 +1,39 @@
+"""Exact numbers, written for JSON and for people."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+Rational = int | Fraction
+
+# Many JSON readers, Python's among them, refuse integers of over 4300 digits.
+_LONGEST_JSON_BITS = 13_000
+
+
+def exact_text(value: Rational) -> str:
+    """`7/4` or `14`, at any length: Decimal is not held to str's limit on digits."""
+    top = f"{Decimal(value.numerator):f}"
+    return top if value.denominator == 1 else f"{top}/{Decimal(value.denominator):f}"
+
+
+def exact_json(value: Rational) -> int | str:
+    """A JSON integer where that is safe, and otherwise a string."""
+    if value.denominator == 1 and value.numerator.bit_length() < _LONGEST_JSON_BITS:
+        return value.numerator
+    return exact_text(value)
+
+
+def short_text(value: Rational) -> str:
+    """The exact value if it is short, and otherwise one that is marked as rounded."""
+    top, bottom = value.numerator, value.denominator
+    if top.bit_length() + bottom.bit_length() <= 64:
+        return exact_text(value)
+    nearest = round(value)
+    if nearest and value != nearest and abs(value - nearest) < Fraction(1, 1000):
+        sign = "+" if value > nearest else "-"
+        return f"{short_text(nearest)} {sign} {short_text(abs(value - nearest))}"
+    return f"about {_leading(top) / _leading(bottom):.4g}".replace("e+", "e")
+
+
+def _leading(number: int) -> Decimal:
+    dropped = max(0, number.bit_length() - 90)
+    return Decimal(number >> dropped) * Decimal(2) ** dropped

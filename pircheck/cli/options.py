@@ -1,0 +1,62 @@
+"""Options that several commands share."""
+
+import argparse
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from pircheck.errors import InputError
+
+LONGEST_RANGE = 10_000
+SIZES = {"n": "servers", "k": "records", "R": "bits (or field symbols) in a record"}
+
+
+def whole(text: str) -> int:
+    """An integer that is 0 or more."""
+    if not re.fullmatch(r"[0-9]{1,100}", text.strip()):
+        raise argparse.ArgumentTypeError(f"{text[:40]!r} is not a whole number such as 3")
+    return int(text)
+
+
+def positive(text: str) -> int:
+    if (number := whole(text)) < 1:
+        raise argparse.ArgumentTypeError("it must be at least 1, the nearest valid value")
+    return number
+
+
+def value_range(text: str, value: Callable[[str], int] = positive) -> list[int]:
+    """`2..5`, `2,4,8` or both together, in increasing order."""
+    values: set[int] = set()
+    for part in text.split(","):
+        first, dots, last = part.partition("..")
+        low, high = value(first), value(last if dots else first)
+        if low > high:
+            raise argparse.ArgumentTypeError(f"{part} is empty; write {high}..{low}")
+        if len(values) + high - low >= LONGEST_RANGE:
+            raise argparse.ArgumentTypeError(f"a range has at most {LONGEST_RANGE} values")
+        values.update(range(low, high + 1))
+    return sorted(values)
+
+
+def add_sizes(
+    parser: argparse.ArgumentParser, kind: Callable[[str], Any] = positive, required: bool = False
+) -> None:
+    """--n, --k and --R (or --r). `kind` is `positive` or `value_range`."""
+    for name, meaning in SIZES.items():
+        flags = dict.fromkeys([f"--{name}", f"--{name.lower()}"])
+        parser.add_argument(*flags, dest=name, type=kind, required=required, help=meaning)
+
+
+def add_force(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="replace an output file that exists")
+
+
+def check_output(path: Path, force: bool) -> None:
+    """Refuses a bad output path. Call it before the work starts, so that no work is lost."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; name a file")
+    if path.exists() and not force:
+        raise InputError(f"{path} exists; choose another name, or pass --force to replace it")
+    if not path.parent.is_dir():
+        raise InputError(f"the folder {path.parent} does not exist; create it first")

@@ -1,0 +1,1 @@
+"""Schemes typed as tables: the .pir format."""

@@ -1,0 +1,47 @@
+"""A scheme table as plain data: what the reader returns and the writer prints."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+# (record, symbol, coefficient), counted from 0. The coefficient is a non-zero field element.
+Term = tuple[int, int, int]
+# Terms in order of record and symbol, no symbol twice. The zero form is ().
+Sum = tuple[Term, ...]
+# The non-zero forms that one server is asked for, in the order written.
+Cell = tuple[Sum, ...]
+
+
+@dataclass(frozen=True)
+class Row:
+    probability: Fraction
+    cells: tuple[Cell, ...]
+    # Where the row starts in its file, or 0. A swapped row has the line of its original.
+    line: int = field(default=0, compare=False)
+
+
+@dataclass(frozen=True)
+class Table:
+    records: tuple[str, ...]
+    symbols: int
+    # The rows of each record's `want` block, in the order of `records`.
+    blocks: tuple[tuple[Row, ...], ...]
+    field_size: int = 2
+    # Any of "symbols", "mix" and "servers".
+    shuffle: frozenset[str] = frozenset()
+    as_written: bool = False
+    # Servers that are not listed store everything.
+    storage: Mapping[int, tuple[Sum, ...]] = field(default_factory=dict)
+    # "rate" and "download".
+    claims: Mapping[str, Fraction] = field(default_factory=dict)
+    source: str = field(default="table", compare=False)
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def servers(self) -> int:
+        return len(self.blocks[0][0].cells)
+
+    def symbol_name(self, record: int, symbol: int) -> str:
+        """`a3`, or `W1[3]` where the number would run into the name."""
+        name = self.records[record]
+        return f"{name}[{symbol + 1}]" if name[-1].isdigit() else f"{name}{symbol + 1}"
