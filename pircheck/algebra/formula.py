@@ -112,7 +112,8 @@ class Formula(NamedTuple):
         if self.op in ("min", "max"):
             result = min(args) if self.op == "min" else max(args)
         elif self.op in ("floor", "ceil"):
-            return _floor(args[0]) if self.op == "floor" else -_floor(args[0] * -1)
+            sign = 1 if self.op == "floor" else -1
+            return sign * _floor(args[0] * sign)
         elif self.op == "-":
             result = (args[0] if len(args) == 2 else 0) + args[-1] * -1
         elif self.op == "/":
@@ -128,7 +129,7 @@ class Formula(NamedTuple):
             exponent
         ) > MOST_BITS:
             raise TooLarge(f"{self} is past the limit of {MOST_BITS} bits for a number")
-        return base**exponent.numerator
+        return Fraction(base**exponent.numerator)
 
     def sympy(self) -> Any:
         """The same formula over positive integer symbols."""
