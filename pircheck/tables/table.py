@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 
 # (record, symbol, coefficient), counted from 0. The coefficient is a non-zero field element.
 Term = tuple[int, int, int]
@@ -30,7 +31,7 @@ class Table:
     # Any of "symbols", "mix" and "servers".
     shuffle: frozenset[str] = frozenset()
     as_written: bool = False
-    # Servers that are not listed store everything.
+    # By server, counted from 0. Servers that are not listed store everything.
     storage: Mapping[int, tuple[Sum, ...]] = field(default_factory=dict)
     # "rate" and "download".
     claims: Mapping[str, Fraction] = field(default_factory=dict)
@@ -44,4 +45,10 @@ class Table:
     def symbol_name(self, record: int, symbol: int) -> str:
         """`a3`, or `W1[3]` where the number would run into the name."""
         name = self.records[record]
-        return f"{name}[{symbol + 1}]" if name[-1].isdigit() else f"{name}{symbol + 1}"
+        return f"{name}[{symbol + 1}]" if name in self._bracketed else f"{name}{symbol + 1}"
+
+    @cached_property
+    def _bracketed(self) -> frozenset[str]:
+        # Beside a record a1, the symbols of record a need brackets too.
+        numbered = [name for name in self.records if name[-1].isdigit()]
+        return frozenset(numbered + [name.rstrip("0123456789") for name in numbered])
