@@ -1,0 +1,30 @@
+"""The certificate checker. It uses the standard library alone, and no other part of pircheck.
+
+A certificate gives parameters, a bound and multipliers. The module for its kind derives every
+constraint from the parameters, and adds them up in exact arithmetic.
+"""
+
+from collections.abc import Callable
+
+from . import entropy
+from .fields import Fields, Malformed, Proved, Rejected, parse, shown
+
+__all__ = ["FORMAT", "Malformed", "Proved", "Rejected", "check", "parse"]
+
+FORMAT = 1
+KINDS: dict[str, Callable[[Fields], Proved]] = {
+    "entropy": entropy.check_download,
+    "entropy-alpha": entropy.check_alpha,
+}
+
+
+def check(certificate: object) -> Proved:
+    """What the certificate proves. Raises Rejected if it is wrong, Malformed if unreadable."""
+    if not isinstance(certificate, dict):
+        raise Malformed("a certificate is a JSON object")
+    version, kind = certificate.get("format"), certificate.get("kind")
+    if type(version) is not int or version != FORMAT:
+        raise Malformed(f'"format" is {shown(version)}; this checker reads format {FORMAT}')
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise Malformed(f'"kind" is {shown(kind)}; the kinds are {", ".join(KINDS)}')
+    return KINDS[kind](certificate)
