@@ -3,7 +3,7 @@
 import re
 
 from pircheck.algebra.rings import finite_field
-from pircheck.errors import InputError
+from pircheck.errors import InputError, TooLarge
 from pircheck.tables import limits
 from pircheck.tables.header import Header
 from pircheck.tables.names import LONGEST, unknown
@@ -21,7 +21,19 @@ _TERM = re.compile(
     rf"(?P<symbol>(?P<name>[A-Za-z][A-Za-z0-9]*+)(?:(?:{_INDEX}){{1,2}}+|(?<![0-9]) ++[0-9]++)?) *+"
 )
 _NOTHING = re.compile(rf" *+(?:-{{1,3}}+|[0∅{DASH}]) *+(?=\||$)")
-_TERM_START = re.compile(rf" *+(?:\+ *+)?(?:[-{DASH}] *+)?(?P<number>[0-9]++ *+)?(?:\* *+)?")
+_TERM_START = re.compile(rf" *+(?:\+ *+)?(?:[-{DASH}] *+)?(?P<number>[0-9]++ *+(?:\* *+)?)?")
+# In unread text: a symbol or an empty cell, in the commoner spellings.
+_ROUGH_TERM = r"[A-Za-z𝐴-𝑧][ _{\[]{0,3}+[0-9₀-₉][A-Za-z0-9]*+|(?<![^|&:\n]) *+[-0∅–] *+(?![^|&\n])"
+
+
+def refuse_many_terms(lines: list[str], source: str) -> None:
+    """Refuses a table far past the limit on a rough count, which is much quicker than reading."""
+    # Record names and server numbers are counted as if they were symbols.
+    most = limits.TERMS + 2 * limits.RECORDS + limits.SERVERS + 1
+    if sum(map(len, lines)) >= most:
+        code = re.sub(r"#.*|\\[A-Za-z]+", "#", "\n".join(lines))
+        if re.subn(_ROUGH_TERM, "", code, count=most)[1] == most:
+            raise TooLarge(f"{source}: {TOO_MANY_TERMS}")
 
 
 class CellReader:
@@ -155,7 +167,10 @@ class CellReader:
                     at + first.end(),
                     "two terms with nothing between them; write `+`, `,` or `|` there",
                 )
-            raise line.unexpected(at, unknown(stem, self._header.records))
+            if stem.lower().startswith("want") and not line.text[:at].strip(" "):
+                raise line.error(at, "this is no symbol; start a block with `want` and a space")
+            numbered = any(name.rstrip(_DIGITS) == stem for name in self._records)
+            raise line.error(at, unknown(word if numbered else stem, self._header.records))
         if names != [stem]:
             readings = " or ".join(f"`{name}[{word[len(name) :][:20] or 1}]`" for name in names)
             raise line.error(
@@ -167,6 +182,8 @@ class CellReader:
 
 
 def _no_number(line: Line, at: int, name: str) -> InputError:
+    if line.text.startswith(("_", "["), line.skip(at)):
+        return line.error(at, "this subscript is not one number; write it as a_3, a_{3} or a[3]")
     return line.unexpected(
         at, f"record `{name}` lacks a symbol's number; write its first symbol as `{name}[1]`"
     )

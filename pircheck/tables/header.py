@@ -15,7 +15,7 @@ SHUFFLES = ("symbols", "mix", "servers")
 
 _WORD = re.compile("[^ ,]+")
 _NAME = re.compile(r"([A-Za-z][A-Za-z0-9]*+)(?:(?<![0-9])_(?:([0-9]++)|\{ *+([0-9]++) *+\}))?")
-_STORES = re.compile("server ?([0-9]+) ?stores")
+_STORES = re.compile(" *server *([0-9]+) *stores *")
 _JOINS = re.compile(f"[ _{DASH}-]+")
 
 
@@ -97,7 +97,7 @@ def keyword(line: Line) -> str | None:
     """The keyword of a header line, in its one spelling."""
     words, colon, _ = line.text.partition(":")
     key = _joined(words)
-    if colon and (stores := _STORES.fullmatch(key)):
+    if colon and (stores := _STORES.fullmatch(words.lower())):
         return f"server {stores[1].lstrip('0') or 0} stores"
     return key if colon and key in KEYWORDS else None
 
@@ -112,7 +112,7 @@ def not_a_header(line: Line) -> InputError:
     if known := [word for word in KEYWORDS if re.match(rf"{word}\b", key)]:
         return line.unexpected(start + len(known[0]), f"a `:` is missing; write `{known[0]}: ...`")
     for at in range(start, start + min(len(words), 80)):
-        if not line.text[at].isascii() and (message := advice(line.text, at)):
+        if not " " <= line.text[at] <= "~" and (message := advice(line.text, at)):
             return line.error(at, message)
     if key.startswith("server"):
         return line.error(
@@ -143,7 +143,7 @@ def record_name(line: Line, at: int) -> tuple[str, int]:
 
 
 def _joined(words: str) -> str:
-    return _JOINS.sub(" ", words.strip(" ")).lower() if len(words.strip(" ")) < 2000 else ""
+    return _JOINS.sub(" ", words.strip(" ")).lower()
 
 
 def _records(line: Line, at: int) -> tuple[str, ...]:

@@ -5,21 +5,32 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import chain, islice
+from itertools import chain
 from math import lcm
 
-from pircheck.errors import InputError, TooLarge
+from pircheck.errors import InputError
 from pircheck.tables import limits
-from pircheck.tables.cells import TOO_MANY_TERMS, CellReader
+from pircheck.tables.cells import TOO_MANY_TERMS, CellReader, refuse_many_terms
 from pircheck.tables.files import read_text
 from pircheck.tables.header import Header, keyword, not_a_header, record_name
-from pircheck.tables.names import listed, unknown
+from pircheck.tables.names import KEYWORDS, listed, unknown
 from pircheck.tables.source import Line, Warnings, harmless, meaningful, quoted, split_lines
+from pircheck.tables.spelling import DASH
 from pircheck.tables.table import Cell, Row, Sum, Table
 
 _WANT = re.compile(r" *+want(?![^ :]) *+:? *+", re.IGNORECASE | re.ASCII)
-# A sign, comma or bar that starts a term or a cell. No two of them start the same one.
-_SEPARATOR = re.compile(r"(?:[-−+⊕,|&]|\\oplus)[-−\s$]{0,4}+[0-9]{0,10}+\*?[A-Za-z]|[|&]")
+_BAD_START = re.compile(
+    rf"(?P<header>(?:{'|'.join(KEYWORDS)}|server) )|(?P<plus>\+)"
+    rf"|(?P<rule>(?=.*---)[-| ]++$)|(?P<bullet>[-{DASH}] ++[A-Za-z0-9])",
+    re.IGNORECASE | re.ASCII,
+)
+_BAD_STARTS = {
+    "header": "a header line among the rows; move it above the first `want`",
+    "plus": "a row starts with `+`; join it to the line above, and break only before a `|`",
+    "rule": "this could be a ruled line or a row; remove it, or write each cell as `-`",
+    "bullet": "this dash could be a bullet, a minus or an empty cell; "
+    "remove it, or write `-a1` or `- | a1`",
+}
 
 
 def read_table(path: str | os.PathLike[str]) -> Table:
@@ -32,9 +43,9 @@ def parse_table(text: str, source: str = "table") -> Table:
     """The table in `text`. Messages and warnings call it `source`."""
     name = harmless(source)
     raw = split_lines(text, name)
+    refuse_many_terms(raw, name)
     lines = meaningful(raw, name)
     header, want = _header(lines, name)
-    _refuse_early(raw[want.number :], name)
     warnings = Warnings()
     cells = CellReader(header, warnings)
     storage = {server: _stored(cells, *place) for server, place in header.storage.items()}
@@ -79,14 +90,6 @@ def _header(lines: Iterator[Line], source: str) -> tuple[Header, Line]:
     raise last.error(
         len(last.text), f"the table has no rows; add `want {header.records[0]}` and rows under it"
     )
-
-
-def _refuse_early(lines: list[str], source: str) -> None:
-    """Counting separators is many times quicker than reading up to the limit."""
-    if sum(map(len, lines)) > limits.TERMS:
-        code = "#".join([line.partition("#")[0] for line in lines])
-        if next(islice(_SEPARATOR.finditer(code), limits.TERMS, None), None):
-            raise TooLarge(f"{source}: {TOO_MANY_TERMS}")
 
 
 def _stored(cells: CellReader, line: Line, at: int) -> tuple[Sum, ...]:
@@ -170,16 +173,14 @@ class _Body:
                 f"{quoted(key + ':')} comes after the rows began; move it above the first `want`",
             )
         if colon >= 0 and line.text[at].isalpha():
-            if "|" in line.text[:colon]:
+            if re.match(" *[A-Za-z]+[0-9_[]|.*[|+]", line.text[:colon]):
                 raise line.error(colon, "a `:` inside a row; put the probability first, as `1/4:`")
             raise not_a_header(line)
         if colon >= 0:
             row.probability = line.fraction(at, colon, "a probability")
             at = colon + 1
-        elif line.text[at] == "+":
-            raise line.error(
-                at, "a row starts with `+`; join it to the line above, and break only before a `|`"
-            )
+        elif start := _BAD_START.match(line.text, at):
+            raise line.error(at, _BAD_STARTS[str(start.lastgroup)])
         self._extend(row, line, at)
         return row
 

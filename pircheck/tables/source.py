@@ -15,6 +15,7 @@ _CONTEXT = 60
 # Some editors break the line at these, and others do not.
 _BREAKS = "\v\f\x1c\x1d\x1e\x85\u2028\u2029"
 _BREAK = re.compile(f"[{_BREAKS}]")
+_RETURN_IN_COMMENT = re.compile(r"(?<![^\r\n])[^#\r\n]*+#[^\r\n]*+(\r[\r\t ]*+[^#\n][^\r\n]*+)")
 _ROW_END = re.compile(r"\\\\(?:\[[0-9.]++[a-z]{2}\])? *+$")
 _SPACE = re.compile(" *")
 _NUMBER = re.compile(r"([0-9]++) *+/ *+([0-9]++)|([0-9]*+)\.([0-9]++)|([0-9]++)")
@@ -120,7 +121,11 @@ def split_lines(text: str, source: str) -> list[str]:
     if len(text) > limits.FILE_BYTES:
         raise TooLarge(f"{source}: a table has at most {limits.FILE_BYTES >> 20} MiB")
     # Ctrl-Z ends a file that DOS tools have joined.
-    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    if "\r" in text and "\n" in text.rstrip() and (hidden := _RETURN_IN_COMMENT.search(text)):
+        lines = text[: hidden.start(1)].replace("\r", "\n").split("\n")
+        raise _unsure_break(source, len(lines), lines[-1] + hidden[1], len(lines[-1]))
+    text = text.replace("\r", "\n")
     if (zero := text.find("\0")) >= 0:
         number, column = text.count("\n", 0, zero) + 1, zero - text.rfind("\n", 0, zero)
         raise InputError(
@@ -139,16 +144,17 @@ def meaningful(lines: list[str], source: str) -> Iterator[Line]:
         if not (body := raw.strip()):
             continue
         if found := _BREAK.search(body):
-            raise _error(
-                source,
-                number,
-                raw,
-                raw.index(body[0]) + found.start(),
-                f"U+{ord(found[0]):04X} ends the line in some editors and not in others; "
-                "replace it with a line break or a space",
-            )
+            raise _unsure_break(source, number, raw, raw.index(body[0]) + found.start())
         if body[0] != "#" and ((line := Line(source, number, raw)).text or line.ends_row):
             yield line
+
+
+def _unsure_break(source: str, number: int, raw: str, index: int) -> InputError:
+    message = (
+        f"U+{ord(raw[index]):04X} ends the line in some editors and not in others; "
+        "replace it with a line break or a space"
+    )
+    return _error(source, number, raw, index, message)
 
 
 def _error(source: str, number: int, raw: str, index: int, message: str) -> InputError:

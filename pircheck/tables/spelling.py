@@ -43,10 +43,10 @@ _PLAIN = {
     **{ligature: unicodedata.normalize("NFKC", ligature) for ligature in "ﬀﬁﬂﬃﬄﬅﬆ"},
     **{chr(0x1D434 + i): letter for i, letter in enumerate(ascii_letters.swapcase())},
     "ℎ": "h",
-    **{part: " {}/{} ".format(*unicodedata.normalize("NFKC", part).split("⁄")) for part in "¼½¾"},
+    # The spaces keep a fraction from running into a digit beside it.
     **{
-        chr(code): " {}/{} ".format(*unicodedata.normalize("NFKC", chr(code)).split("⁄"))
-        for code in range(ord("⅐"), ord("⅞") + 1)
+        fraction: f" {unicodedata.normalize('NFKC', fraction).replace('⁄', '/')} "
+        for fraction in "¼½¾⅐⅑⅒⅓⅔⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞"
     },
 }
 _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
@@ -114,6 +114,7 @@ _ADVICE = (
     (r"%", "`%` could be a comment or a percentage; start a comment with #, and write 25% as 1/4"),
     (r";", "`;` could part forms or servers; write `,` between forms and `|` between servers"),
     (r"[()]", "parentheses are not read; multiply out, and write a symbol as a3 or a[3]"),
+    ("\x1b", "a terminal's colour or control code; remove it"),
     ("\ufffd", "the bytes here are not valid text; save the file as UTF-8"),
 )
 
