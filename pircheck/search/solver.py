@@ -1,0 +1,186 @@
+"""Closes the gap on one problem: verified schemes from above, proofs from below."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+from pircheck.clock import Clock
+from pircheck.errors import OutOfTime, TooLarge, Undecided
+from pircheck.kernel.search_problem import MAXIMA, Beyond, Problem
+from pircheck.kernel.search_storage import codes
+from pircheck.search import shannon, sum_schemes
+from pircheck.search.evidence import Bound, weight_rows
+from pircheck.search.linear import best_linear
+from pircheck.search.schemes import confirm, fixed_scheme, mean_cost
+from pircheck.search.storage import best_for_code
+from pircheck.search.sums import Plan, Plans
+from pircheck.tables.table import Table
+
+CLASSES = ("any", "linear")
+METHODS = ("auto", "shannon", "z3", "linear")
+
+
+class Solver:
+    """After `run`, `scheme` is the best found, `value` its mean cost, and `bounds` by class.
+
+    `enough` says whether a scheme of that mean cost would do; it holds for all lower costs too.
+    Without it the optimum is sought. `covers` is the class asked about, or None for the widest.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        clock: Clock,
+        covers: str | None = None,
+        method: str = "auto",
+        enough: Callable[[Fraction], bool] | None = None,
+        changed: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.problem, self.clock, self.covers, self.method = problem, clock, covers, method
+        self.enough = enough if problem.measure else lambda _: True
+        self.changed = changed
+        self.scheme: Table | None = None
+        self.value: Fraction | None = None
+        self.bounds: dict[str, Bound] = {}
+        # Why steps gave up.
+        self.limits: list[str] = []
+        self._replicated = problem.held == problem.k * problem.R
+        self._plans = Plans(problem, clock)
+        self._lean = self._plans.lean()
+        self._rows: list[Plan] = []
+
+    def run(self) -> "Solver":
+        steps: list[tuple[Callable[[], None], tuple[str, ...]]] = [
+            (self._fixed, ("auto", "shannon", "z3")),
+            (self._capacity, ("auto", "shannon")),
+            (self._first_sums, ("auto", "shannon", "z3")),
+            (self._lengths, ("auto", "shannon")),
+            (self._more_sums, ("auto", "shannon", "z3")),
+            (self._linear if self._replicated else self._coded, ("auto", "linear")),
+            (self._z3, ("auto", "z3")),
+        ]
+        for step, methods in steps:
+            if self.method in methods and not self.settled(self.covers or "any"):
+                self.clock.check()
+                try:
+                    step()
+                except OutOfTime:
+                    raise
+                except (Undecided, Beyond) as limit:
+                    self.limits.append(str(limit))
+        return self
+
+    def baseline(self) -> Table | None:
+        """The scheme that downloads everything, if the limits allow it."""
+        with suppress(TooLarge):
+            self._fixed()
+        return self.scheme
+
+    @property
+    def satisfied(self) -> bool:
+        return self.value is not None and self.enough is not None and self.enough(self.value)
+
+    def settled(self, covers: str) -> bool:
+        return self.satisfied or self._closes(self.bounds.get(covers))
+
+    def _closes(self, bound: Bound | None) -> bool:
+        if bound is None:
+            return False
+        if bound.least is None or bound.least == self.value:
+            return True
+        return self.enough is not None and not self.enough(bound.least)
+
+    def proof(self) -> Bound | None:
+        """The widest bound that settles the question for the class asked about, if any does."""
+        classes = CLASSES[:1] if self.covers == "any" else CLASSES
+        return next((self.bounds[c] for c in classes if self._closes(self.bounds.get(c))), None)
+
+    def reason(self) -> str:
+        gap = "no scheme was found that meets the best bound proved"
+        if self.settled("linear"):
+            gap = "this is settled for linear schemes (see --class linear), but not for others"
+        return "; ".join(dict.fromkeys([gap, *self.limits]))
+
+    def _prove(self, bound: Bound | None) -> None:
+        if bound is None:
+            return
+        for covers in CLASSES[CLASSES.index(bound.covers) :]:
+            known = self.bounds.get(covers)
+            if known is None or _above(bound.least, known.least):
+                self.bounds[covers] = bound
+        self._check()
+
+    def _offer(self, scheme: Table | None) -> None:
+        if scheme is not None and _above(self.value, value := mean_cost(self.problem, scheme)):
+            confirm(self.problem, scheme, self.clock)
+            self.scheme, self.value = scheme, value
+            self._check()
+
+    def _check(self) -> None:
+        if any(_above(bound.least, self.value) for bound in self.bounds.values()):
+            raise AssertionError(f"a verified scheme beats a proved bound for {self.problem}")
+        self.changed()
+
+    def _fixed(self) -> None:
+        problem = self.problem
+        size = problem.k * problem.R
+        sizes = {size, min(size + 1, problem.most_bits), problem.above + 1}
+        if problem.rewards_length and problem.measure not in MAXIMA:
+            sizes.add(problem.most_bits)
+        for bits in sorted(sizes):
+            if not self.satisfied:
+                self._offer(fixed_scheme(problem, bits))
+
+    def _capacity(self) -> None:
+        self._prove(shannon.capacity_bound(self.problem, self.clock))
+
+    def _lengths(self) -> None:
+        self._prove(shannon.lengths_bound(self.problem, self.clock))
+
+    def _first_sums(self) -> None:
+        self._sums(self._lean, once=True)
+
+    def _more_sums(self) -> None:
+        self._sums(self._lean)
+        if self._plans.found and not self.settled("linear"):
+            self._sums(self._plans.padded())
+
+    def _sums(self, batches: Iterator[list[Plan]], once: bool = False) -> None:
+        for batch in batches if self._replicated else ():
+            self._rows += batch
+            best = sum_schemes.best_rows(self.problem, self._rows, self.clock) if batch else None
+            if best and _above(self.value, best[0]):
+                self._offer(sum_schemes.table_of(self.problem, best[1], self.clock))
+            if (best and once) or self.settled("linear"):
+                return
+
+    def _linear(self) -> None:
+        bound, scheme = best_linear(self.problem, self.clock)
+        self._prove(bound)
+        self._offer(scheme)
+
+    def _coded(self) -> None:
+        if self.problem.longest > self.problem.held:
+            raise Undecided("the search over storage codes does not cover padded answers")
+        weights: dict[Any, Fraction] = {}
+        for count, code in enumerate(codes(self.problem, self.clock.check)):
+            self.clock.progress("storage codes", count)
+            coded = best_for_code(self.problem, code, self.clock)
+            weights.update(coded.weights)
+            self._offer(coded.scheme)
+            if self.settled("linear"):
+                return
+        self._prove(Bound(self.value, "linear", "storage", weight_rows(weights)))
+
+    def _z3(self) -> None:
+        if self.problem.measure in ("", *MAXIMA):
+            from pircheck.search.truth_tables import z3_bound
+
+            if self.covers != "linear" or not self.settled("linear"):
+                self._prove(z3_bound(self.problem, self.clock))
+
+
+def _above(first: Fraction | None, second: Fraction | None) -> bool:
+    """None is infinity."""
+    return second is not None and (first is None or first > second)
