@@ -14,7 +14,9 @@ from pircheck.kernel.entropy import RULES, Constraint, Model, Point, constraint
 
 Certificate = dict[str, Any]
 
-MOST_UNKNOWNS = 2000
+MOST_UNKNOWNS = 1000
+# Rules that mix records and answers. A proof that does without them is far easier to read.
+_MIXED = ("submodular-ss", "submodular-se", "submodular-st", "submodular-et")
 
 
 def capacity_certificate(
@@ -53,10 +55,18 @@ def _solve(model: Model, clock: Clock | None) -> tuple[Fraction, list[dict[str, 
             f"the entropy program for {model.n} servers and {model.k} records has "
             f"2k(n+1) = {unknowns} unknowns, past the limit of {MOST_UNKNOWNS}"
         )
+    full, plain = _best(model, (), clock), _best(model, _MIXED, clock)
+    return plain if plain[0] == full[0] else full
+
+
+def _best(
+    model: Model, left_out: tuple[str, ...], clock: Clock | None
+) -> tuple[Fraction, list[dict[str, Any]]]:
     # The unknowns are the multipliers. An equation may be used in either direction.
     uses = [
         (rule, at, found, sign)
         for rule, at, found in constraints(model)
+        if rule not in left_out
         for sign in ((1, -1) if found.is_equation else (1,))
     ]
     weights: dict[Point, dict[int, int]] = {}

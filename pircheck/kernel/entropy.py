@@ -17,7 +17,8 @@ Point = tuple[int, ...]
 _STEPS = {"s": (1, 0, 0), "e": (0, 1, 0), "t": (0, 0, 1)}
 SUBMODULAR = ("submodular-ss", "submodular-se", "submodular-st", "submodular-et", "submodular-tt")
 # Each rule, and the number of integers that place it.
-RULES = {"records": 2, "answers": 1, "decoding": 1, "privacy": 1} | dict.fromkeys(SUBMODULAR, 3)
+RULES = {"records": 2, "answers": 1, "decoding": 1, "privacy": 1, "monotone": 1}
+RULES |= dict.fromkeys(SUBMODULAR, 3)
 
 
 class Model(NamedTuple):
@@ -53,6 +54,9 @@ def constraint(model: Model, rule: str, at: Point) -> Constraint:
     if rule == "privacy":  # A coalition cannot tell whether a set of records has the wanted one.
         (s,) = at
         return Constraint([(1, (s, 1, collude)), (-1, (s + 1, 0, collude))], 0, True)
+    if rule == "monotone":  # All n answers say no less than a coalition's.
+        (s,) = at
+        return Constraint([(1, (s, 1, n)), (-1, (s, 1, collude))], 0, False)
     # H(X, Z) + H(Y, Z) >= H(X, Y, Z) + H(Z), with Z at `at`, and X and Y as the name ends.
     x, y = _STEPS[rule[-2]], _STEPS[rule[-1]]
     terms = [(1, _add(at, x)), (1, _add(at, y)), (-1, _add(at, x, y)), (-1, at)]

@@ -1,0 +1,148 @@
+"""Decides one statement at one choice of parameters.
+
+A formula holds the hypotheses, the denied conclusion and facts true of every scheme. If it is
+unsatisfiable the statement holds. If not, only a verified scheme can make it fail.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache, partial
+from hashlib import sha256
+from typing import NamedTuple
+
+from pircheck.algebra.formula import Formula, UndefinedValue
+from pircheck.bounds import entropy
+from pircheck.bounds.claim import MEASURES, Case, Claim, case_text
+from pircheck.bounds.encoding import SORTS, scheme_constraints
+from pircheck.bounds.evidence import Counterexample, Finding
+from pircheck.bounds.smtlib import Answer, Translator, comment, real, script, solve, symbol
+from pircheck.bounds.specimens import Specimens
+from pircheck.clock import Clock
+from pircheck.errors import OutOfTime, TooLarge, Undecided
+from pircheck.tables.writer import write_table
+
+SECONDS_A_FORMULA = 20
+
+
+class Statement(NamedTuple):
+    """A claim's own hypotheses and conclusion, or a variant of them."""
+
+    claim: Claim
+    hypotheses: Sequence[str]
+    conclusion: str
+
+    def formulas(self) -> tuple[list[Formula], Formula]:
+        return [self.claim.read(text) for text in self.hypotheses], self.claim.read(self.conclusion)
+
+    def names(self) -> set[str]:
+        hypotheses, conclusion = self.formulas()
+        return conclusion.names().union(*(formula.names() for formula in hypotheses))
+
+
+class Prover:
+    """A case with n, k and R is put to truth tables. One with two of them, to a certificate."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.clock, self.specimens = clock, Specimens(clock)
+        self._answers: dict[bytes, Answer] = {}
+        self._capacity = cache(partial(entropy.capacity_certificate, clock=clock))
+        self._alpha = cache(partial(entropy.alpha_certificate, clock=clock))
+
+    def decide(self, statement: Statement, case: Case, test_vacuity: bool = True) -> Finding:
+        """The verdict is "holds", "fails", "vacuous", "undefined" or "undecided"."""
+        self.clock.progress(f"{statement.claim.name} at {case_text(case)}")
+        finding = Finding(case_text(case), "undecided", case=case)
+        try:
+            return self._decide(statement, case, finding, test_vacuity)
+        except UndefinedValue as error:
+            return replace(finding, verdict="undefined", note=str(error).partition("\n")[0])
+        except OutOfTime:
+            raise
+        except Undecided as limit:
+            return replace(finding, note=str(limit))
+
+    def _decide(
+        self, statement: Statement, case: Case, finding: Finding, test_vacuity: bool
+    ) -> Finding:
+        hypotheses, conclusion = statement.formulas()
+        for formula in hypotheses:
+            if formula.names() <= case.keys() and not formula.holds(case):
+                return replace(finding, verdict="vacuous", note=f"{formula} is false")
+        free = [name for name in ("n", "R") if name not in case]
+        translator = Translator(case, dict.fromkeys(free, "Int") | SORTS)
+        given = [term for term in map(translator.term, hypotheses) if term != "true"]
+        denied = translator.term(conclusion)
+        lines = translator.declarations() + [f"(assert (>= {symbol(name)} 1))" for name in free]
+        if free:
+            finding = replace(finding, certificate=self._certificate(case))
+            lines += self._certified(case)
+        else:
+            lines += scheme_constraints(case["n"], case["k"], case["R"], statement.names())
+        lines += [comment("The hypotheses."), *(f"(assert {term})" for term in given)]
+        title = f"{statement.claim.name} at {case_text(case)}"
+
+        violation = [*lines, comment("The conclusion, denied."), f"(assert (not {denied}))"]
+        answer = self._solve(violation)
+        if answer != "unsat":
+            if found := self._example(statement, case, violating=True):
+                return replace(finding, verdict="fails", note=str(found), counterexample=found)
+            why = "z3 gave up" if answer == "unknown" else "the formula is satisfiable"
+            return replace(finding, note=f"{why}, but no violating scheme was found")
+        finding = replace(finding, verdict="holds", refuted=script(title, violation))
+        if not test_vacuity or not given:
+            return finding
+        if not free and statement.names() & {"download", "expected_download"}:
+            with suppress(TooLarge):
+                lines += self._certified(case)
+        if self._solve(lines) == "unsat":
+            return replace(finding, verdict="vacuous", note="no scheme meets the hypotheses")
+        if not self._example(statement, case, violating=False):
+            return replace(finding, note="no scheme that meets the hypotheses was found")
+        return finding
+
+    def _solve(self, lines: list[str]) -> Answer:
+        text = script("", lines)
+        if (key := sha256(text.encode()).digest()) not in self._answers:
+            self._answers[key] = solve(text, self.clock, SECONDS_A_FORMULA)
+        return self._answers[key]
+
+    def _certificate(self, case: Case) -> entropy.Certificate:
+        if "n" in case:
+            return self._capacity(case["n"], case["k"], case["T"])
+        return self._alpha(case["k"], case["R"])
+
+    def _certified(self, case: Case) -> Iterator[str]:
+        bound = real(Fraction(self._certificate(case)["bound"]))
+        download, expected = symbol("download"), symbol("expected_download")
+        yield comment("What the entropy certificate proves.")
+        if "n" in case:
+            R = real(case["R"]) if "R" in case else f"(to_real {symbol('R')})"
+            yield f"(assert (>= (to_real {download}) {expected} (* {bound} {R})))"
+        else:
+            yield f"(assert (=> (<= {download} {case['R'] + 1}) (<= {symbol('alpha')} {bound})))"
+
+    def _example(self, statement: Statement, case: Case, violating: bool) -> Counterexample | None:
+        """A verified scheme that meets the hypotheses, and if asked breaks the conclusion."""
+        hypotheses, conclusion = statement.formulas()
+        shown = [name for name in MEASURES if name in statement.claim.names | statement.names()]
+        for full in _completions(case):
+            for specimen in self.specimens.at(full):
+                for view in specimen.views:
+                    values = {**full, **view}
+                    if all(formula.holds(values) for formula in hypotheses) and not (
+                        violating and conclusion.holds(values)
+                    ):
+                        measures = {name: view[name] for name in shown}
+                        return Counterexample(full, measures, write_table(specimen.table))
+        return None
+
+
+def _completions(case: Case) -> list[Case]:
+    """Small values for a parameter that the case leaves free."""
+    if "R" not in case:
+        return [{"n": case["n"], "k": case["k"], "R": R, **case} for R in (1, 2)]
+    if "n" not in case:
+        return [{"n": case["R"] + extra, **case} for extra in (1, 2)]
+    return [case]

@@ -1,0 +1,168 @@
+"""Gathers the evidence for a claim."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from pircheck.algebra.exact import exact_text
+from pircheck.bounds.cases import Prover, Statement
+from pircheck.bounds.claim import REAL_MEASURES, Case, Claim, Grid, case_text, cases_of
+from pircheck.bounds.distribution import is_small
+from pircheck.bounds.evidence import Evidence, Finding, worst
+from pircheck.bounds.steps import check_steps
+from pircheck.errors import InputError, TooLarge
+
+MOST_CASES = 2000
+# The scheme that attains a bound is verified for databases of up to this many bits.
+_LARGEST_ATTAINED = 100
+
+
+def plan(claim: Claim, chosen: Grid) -> tuple[list[Case], list[Case]]:
+    """The cases for truth tables, and those for certificates.
+
+    Chosen values go to the certificates if the claim has them, since these cover more.
+    """
+    if max(chosen.get("T", [1])) > 1 and "T" not in claim.names:
+        raise InputError(f"{claim.name} says nothing of collusion; leave out --collude")
+    if not claim.entropy:
+        return _possible(claim.cases, chosen), []
+    used = {name: axis for name, axis in chosen.items() if name in (*claim.entropy_axes, "T")}
+    return cases_of(claim.cases), _possible(claim.entropy_cases, used)
+
+
+def _possible(grids: Sequence[Grid], chosen: Grid) -> list[Case]:
+    if (count := math.prod(map(len, chosen.values()))) > MOST_CASES:
+        raise TooLarge(f"{count} cases are past the limit of {MOST_CASES}")
+    cases = cases_of(grids, chosen)
+    possible = [case for case in cases if case["T"] <= case.get("n", case["T"])]
+    if not possible or ("n" in chosen and "T" in chosen and possible != cases):
+        T, n = max(case["T"] for case in cases), min(case["n"] for case in cases)
+        raise InputError(f"{T} servers cannot collude when n = {n}; give --n {T} or more")
+    return possible
+
+
+def evidence_for(claim: Claim, chosen: Grid, prover: Prover) -> Iterator[Evidence]:
+    small, certified = plan(claim, chosen)
+    if small:
+        yield _small_cases(claim, small, prover)
+    if claim.proof:
+        yield check_steps(claim, prover.clock)
+    if certified:
+        yield _certified(claim, certified, prover)
+    if claim.attained_by:
+        yield _attained(claim, claim.attained_by, certified or small, prover)
+    yield _controls(claim, prover)
+
+
+def _findings(claim: Claim, cases: list[Case], prover: Prover) -> tuple[str, list[Finding]]:
+    statement = Statement(claim, claim.hypotheses, claim.conclusion)
+    findings = [prover.decide(statement, each) for case in cases for each in claim.instances(case)]
+    verdicts = [finding.verdict.replace("undefined", "undecided") for finding in findings]
+    return "vacuous" if set(verdicts) == {"vacuous"} else worst(verdicts), findings
+
+
+def _small_cases(claim: Claim, cases: list[Case], prover: Prover) -> Evidence:
+    verdict, findings = _findings(claim, cases, prover)
+    assumes = ["by privacy, a query sent for one record is sent for every record"]
+    if claim.names & REAL_MEASURES.keys():
+        exact = [is_small(case["k"], case["R"]) for case in cases]
+        if any(exact):
+            assumes.append("asking the servers in random order changes no measure")
+        if not all(exact):
+            assumes.append(
+                "in the larger cases: if no reply serves in R-bit retrievals of two records, then "
+                "k*R*alpha <= expected_download"
+            )
+    ranges = "".join(f", for {name} = 0 to {most}" for name, most in claim.for_all.items())
+    return Evidence(
+        kind="small cases",
+        verdict=verdict,
+        method="z3 searches for a violating scheme, with truth tables as unknowns",
+        scope=f"every scheme, linear or not, with any storage, in the cases listed{ranges}",
+        assumes=assumes,
+        findings=findings,
+    )
+
+
+def _certified(claim: Claim, cases: list[Case], prover: Prover) -> Evidence:
+    verdict, findings = _findings(claim, cases, prover)
+    assumes = ["the rules of the symmetrised entropy program hold for every scheme"]
+    if claim.entropy == "alpha":
+        assumes.append("R + 1 servers can play any scheme that downloads at most R + 1 bits")
+    every = "number of servers" if claim.entropy == "alpha" else "record length"
+    return Evidence(
+        kind=f"all {'numbers of servers' if claim.entropy == 'alpha' else 'record lengths'}",
+        verdict=verdict,
+        method="an exact certificate from Shannon's inequalities, accepted by the kernel",
+        scope=f"every scheme, linear or not, and every {every}, in the cases listed",
+        assumes=assumes,
+        findings=findings,
+    )
+
+
+def _attained(claim: Claim, scheme: str, cases: list[Case], prover: Prover) -> Evidence:
+    from pircheck import verify
+
+    conclusion, findings = claim.read(claim.conclusion), []
+    for case in cases:
+        if case["k"] * case["R"] > _LARGEST_ATTAINED:
+            continue
+        sizes = {name: case[name] for name in ("n", "k", "R") if name in case}
+        prover.clock.check()
+        report = verify(scheme, collude=case["T"], timeout=prover.clock.remaining(), **sizes)
+        prover.clock.check()
+        names = claim.names - case.keys()
+        costs: dict[str, Any] = {name: getattr(report.costs, name, None) for name in names}
+        finding = Finding(case_text(case), "undecided", f"{scheme} was not verified", case)
+        if report.verdict == "holds" and None not in costs.values():
+            values = {**case, **costs}
+            sides = [side.value(values) for side in conclusion.args]
+            met = all(claim.read(text).holds(values) for text in claim.hypotheses)
+            note = ", ".join(f"{name} = {exact_text(x)}" for name, x in sorted(costs.items()))
+            verdict = "holds" if met and sides[0] == sides[1] else "undecided"
+            finding = replace(finding, verdict=verdict, note=f"{scheme} has {note}")
+        findings.append(finding)
+    return Evidence(
+        kind="attained",
+        verdict=worst([finding.verdict for finding in findings]) if findings else "vacuous",
+        method=f"verify checks {scheme}, which meets the hypotheses and the bound with equality",
+        scope=f"the cases listed, which are those with kR <= {_LARGEST_ATTAINED}",
+        assumes=[],
+        findings=findings,
+    )
+
+
+def _controls(claim: Claim, prover: Prover) -> Evidence:
+    """The same code on false statements. They are tried in the claim's own cases."""
+    grids = claim.entropy_cases if claim.entropy else claim.cases
+    cases = [each for case in cases_of(grids) for each in claim.instances(case)]
+
+    def attack(subject: str, hypotheses: Sequence[str], conclusion: str) -> Finding:
+        statement = Statement(claim, hypotheses, conclusion)
+        others: dict[str, Finding] = {}
+        for case in cases:
+            finding = prover.decide(statement, case, test_vacuity=False)
+            if finding.verdict == "fails":
+                return replace(finding, subject=subject, verdict="refuted")
+            others.setdefault(finding.verdict, finding)
+        for verdict in ("undefined", "undecided"):
+            if first := others.get(verdict):
+                return Finding(subject, verdict, f"at {first.subject}, {first.note}")
+        return Finding(subject, "survives", "it still holds in every case tried")
+
+    findings = [attack(f"strengthened to {claim.too_strong}", claim.hypotheses, claim.too_strong)]
+    for place, dropped in enumerate(claim.hypotheses):
+        kept = [*claim.hypotheses[:place], *claim.hypotheses[place + 1 :]]
+        finding = attack(f"without {dropped}", kept, claim.conclusion)
+        names = {"refuted": "needed", "survives": "not needed"}
+        findings.append(replace(finding, verdict=names.get(finding.verdict, finding.verdict)))
+    can_fail = any(finding.counterexample for finding in findings)
+    return Evidence(
+        kind="can fail",
+        verdict="holds" if can_fail else "undecided",
+        method="the same check, with the bound strengthened or a hypothesis dropped",
+        scope="the claim's own cases; each counterexample has passed verify",
+        assumes=[],
+        findings=findings,
+    )

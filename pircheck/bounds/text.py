@@ -1,0 +1,66 @@
+"""The evidence for a claim, in lines for people."""
+
+import textwrap
+from collections.abc import Iterator
+
+from pircheck.bounds.claim import shown_case
+from pircheck.bounds.evidence import Checked, Evidence, Finding
+
+_WIDTH = 100
+
+
+def claim_text(checked: Checked) -> str:
+    claim = checked.claim
+    lines = [f"{claim.name} ({claim.source}): {verdict_text(checked)}", f"  {claim.statement}"]
+    for piece in checked.evidence:
+        lines.append(f"  {piece.kind}: {piece.verdict}")
+        for label, text in details(piece):
+            lines += textwrap.wrap(
+                text,
+                _WIDTH,
+                initial_indent=f"    {label:<11}",
+                subsequent_indent=" " * 15,
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+    for piece in checked.evidence:
+        for finding in piece.findings:
+            if finding.verdict == "fails" and finding.counterexample:
+                table = textwrap.indent(finding.counterexample.table, "    ")
+                return "\n".join([*lines, f"  The counterexample at {finding.subject}:", table])
+    return "\n".join(lines)
+
+
+def verdict_text(checked: Checked) -> str:
+    tried = [piece for piece in checked.evidence if piece.kind == "small cases"]
+    if checked.verdict == "holds" and any(piece.verdict == "vacuous" for piece in tried):
+        return "holds, but is vacuous in every small case tried"
+    return checked.verdict
+
+
+def details(piece: Evidence) -> Iterator[tuple[str, str]]:
+    """Labelled lines. Cases that ended alike share one."""
+    yield "method", piece.method
+    yield "covers", piece.scope
+    for assumption in piece.assumes:
+        yield "assumes", assumption
+    groups: dict[tuple[str, str], list[Finding]] = {}
+    for finding in piece.findings:
+        if finding.case and piece.kind != "can fail":
+            note = "" if piece.kind == "attained" and finding.verdict == "holds" else finding.note
+            groups.setdefault((finding.verdict, note), []).append(finding)
+        elif finding.verdict != "granted":
+            yield finding.verdict, f"{finding.subject}: {finding.note}"
+    for (verdict, note), findings in sorted(groups.items(), key=lambda group: group[0]):
+        yield verdict, _cases(findings) + (f": {note}" if note else "")
+
+
+def _cases(findings: list[Finding]) -> str:
+    cases = [finding.case or {} for finding in findings]
+    names = [name for name in cases[0] if any(name in shown_case(case) for case in cases)]
+    shown = []
+    for case, finding in zip(cases, findings, strict=True):
+        bound = f"→{finding.certificate['bound']}" if finding.certificate else ""
+        shown.append(f"({','.join(str(case[name]) for name in names)}){bound}")
+    heading = "→bound" if findings[0].certificate else ""
+    return f"({','.join(names)}){heading} = {' '.join(shown)}"

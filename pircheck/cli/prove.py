@@ -1,0 +1,129 @@
+"""pircheck prove: check claims about all schemes."""
+
+import argparse
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from pircheck.bounds.cases import Prover
+from pircheck.bounds.catalogue import builtin_claims, find_claim
+from pircheck.bounds.claim import Claim, Grid, shown_case
+from pircheck.bounds.evidence import Checked, Finding, worst
+from pircheck.bounds.prove import evidence_for, plan
+from pircheck.bounds.text import claim_text
+from pircheck.cli.command import Job, Result
+from pircheck.cli.options import add_force, add_sizes, check_output, positive, value_range
+from pircheck.cli.recheck import add_chain, with_chains
+from pircheck.errors import InputError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "claims", nargs="*", metavar="CLAIM", help="a built-in claim or a .py file (default: all)"
+    )
+    add_sizes(parser, value_range)
+    parser.add_argument("--collude", type=positive, metavar="T", help="any T servers may collude")
+    parser.add_argument(
+        "--certificate", type=Path, metavar="FILE", help="write one case's entropy certificate"
+    )
+    add_chain(parser)
+    parser.add_argument("--smt2", type=Path, metavar="DIR", help="export each refuted formula")
+    parser.add_argument(
+        "--counterexamples", type=Path, metavar="DIR", help="write each one as a .pir table"
+    )
+    add_force(parser)
+
+
+def run(args: argparse.Namespace, job: Job) -> Result:
+    chosen = {name: axis for name in ("n", "k", "R") if (axis := getattr(args, name))}
+    if args.collude:
+        chosen["T"] = [args.collude]
+    claims = [find_claim(name) for name in dict.fromkeys(args.claims)] or [
+        claim for claim in builtin_claims() if (args.collude or 1) == 1 or "T" in claim.names
+    ]
+    _check_outputs(args, claims, chosen)
+
+    prover, results = Prover(job.clock), [Checked(claim) for claim in claims]
+    for checked in results:
+        job.so_far = _result(results)
+        for piece in evidence_for(checked.claim, chosen, prover):
+            checked.evidence.append(piece)
+            job.so_far = _result(results)
+        checked.finished = True
+    result = _result(results)
+
+    certificates = [
+        finding.certificate
+        for checked in results
+        for piece in checked.evidence
+        for finding in piece.findings
+        if finding.certificate and piece.kind != "can fail"
+    ]
+    if args.chain or (len(claims), len(certificates)) == (1, 1):
+        result = with_chains(result, certificates, args.chain or "text")
+    if args.certificate and certificates:
+        args.certificate.write_text(_json_by_rows(certificates[0]), "utf-8")
+    for folder, suffix in ((args.smt2, ".smt2"), (args.counterexamples, ".pir")):
+        if folder:
+            folder.mkdir(exist_ok=True)
+            for name, text in _files(results, suffix):
+                (folder / name).write_text(text, "utf-8")
+    return result
+
+
+def _check_outputs(args: argparse.Namespace, claims: list[Claim], chosen: Grid) -> None:
+    if len({claim.name for claim in claims}) < len(claims):
+        raise InputError("two of the claims have the same name; rename a file")
+    count = sum(len(plan(claim, chosen)[1]) for claim in claims)
+    if (args.certificate or args.chain) and not count:
+        having = " and ".join(claim.name for claim in builtin_claims() if claim.entropy)
+        raise InputError(f"these claims have no entropy certificate; {having} have one")
+    if args.certificate:
+        if count > 1:
+            flags = " ".join(f"--{a} 3" for a in next(c for c in claims if c.entropy).entropy_axes)
+            raise InputError(
+                f"a certificate is for one claim and one case, and this asks for {count}; "
+                f"name the claim, and give single values such as {flags}"
+            )
+        check_output(args.certificate, args.force)
+    for folder, suffix in ((args.smt2, ".smt2"), (args.counterexamples, ".pir")):
+        if folder and folder.exists() and not folder.is_dir():
+            raise InputError(f"{folder} is a file; name a folder")
+        if folder and not folder.parent.is_dir():
+            raise InputError(f"the folder {folder.parent} does not exist; create it first")
+        if folder and not args.force and any(folder.glob(f"*{suffix}")):
+            raise InputError(f"{folder} has {suffix} files; choose another folder, or pass --force")
+
+
+def _result(results: list[Checked]) -> Result:
+    verdict = worst([checked.verdict for checked in results])
+    parts = [claim_text(checked) for checked in results if checked.evidence]
+    if len(results) > 1:
+        parts.append("\n".join(f"{c.verdict:<10} {c.claim.name}" for c in results))
+    return Result(verdict, "\n\n".join(parts), {"claims": [c.to_json() for c in results]})
+
+
+def _files(results: list[Checked], suffix: str) -> Iterator[tuple[str, str]]:
+    for checked in results:
+        for piece in checked.evidence:
+            for number, finding in enumerate(piece.findings, 1):
+                if text := _content(finding, suffix):
+                    case = "".join(f"-{a}{x}" for a, x in shown_case(finding.case or {}).items())
+                    place = case if case and piece.kind != "can fail" else f"-{number}"
+                    yield (
+                        f"{checked.claim.name}-{piece.kind.replace(' ', '-')}{place}{suffix}",
+                        text,
+                    )
+
+
+def _content(finding: Finding, suffix: str) -> str | None:
+    if suffix == ".smt2":
+        return finding.refuted
+    found = finding.counterexample
+    return f"# {' '.join(finding.subject.split())}: {found}\n{found.table}" if found else None
+
+
+def _json_by_rows(certificate: object) -> str:
+    """One row a line."""
+    return re.sub(r' ?(\{"rule")', r"\n  \1", json.dumps(certificate)) + "\n"
