@@ -27,7 +27,7 @@ def short_text(value: Rational) -> str:
     top, bottom = value.numerator, value.denominator
     if top.bit_length() + bottom.bit_length() <= 64:
         return exact_text(value)
-    nearest = round(Fraction(value))
+    nearest = (2 * top + bottom) // (2 * bottom)
     if nearest and value != nearest and abs(value - nearest) < Fraction(1, 1000):
         sign = "+" if value > nearest else "-"
         return f"{short_text(nearest)} {sign} {short_text(abs(value - nearest))}"
