@@ -1,0 +1,1 @@
+"""What a scheme is, and how one is loaded, transformed and run."""

@@ -1,0 +1,161 @@
+"""The database as a scheme's code sees it: records whose blocks are linear forms."""
+
+from __future__ import annotations
+
+import contextlib
+import operator
+from collections.abc import Iterable, Iterator
+from itertools import count
+from typing import overload
+
+from pircheck.algebra.rings import LARGEST_PRIME, finite_field
+from pircheck.errors import InputError
+from pircheck.model import limits
+from pircheck.symbolic import nodes
+from pircheck.symbolic.case import current
+from pircheck.symbolic.forms import SHARED, Form, Layout, Term, added, block_terms
+from pircheck.symbolic.nodes import Node
+from pircheck.symbolic.values import Element, Symbolic, element_of
+
+
+class Field:
+    """GF(size), for a prime or a power of 2. Calling it makes an element: `F(3)`."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._ring = finite_field(size)
+
+    def __call__(self, value: int | Element) -> Element:
+        node = element_of(self._ring, value)
+        if node is None:
+            raise TypeError(f"{value!r} is not an integer")
+        return Element(self._ring, node)
+
+    @staticmethod
+    def least_size(elements: int) -> int:
+        """The size of the smallest supported field with this many elements or more."""
+        for size in count(max(elements, 2)):
+            with contextlib.suppress(InputError):
+                return finite_field(size).size
+            if size > LARGEST_PRIME:
+                break
+        raise InputError(f"a field has at most {LARGEST_PRIME} elements")
+
+    def __repr__(self) -> str:
+        return f"GF({self.size})"
+
+
+class Record:
+    """A record, or a run of its blocks. `record[j]` is block j, counted from 0."""
+
+    def __init__(self, layout: Layout, record: int, start: int, length: int) -> None:
+        self._layout, self._record, self._start, self._length = layout, record, start, length
+        # The same few indices come back for every server and every wanted record.
+        self._known: tuple[dict[Node, Form], ...] = ({}, {})
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __iter__(self) -> Iterator[Form]:
+        return (self._block(j, 0) for j in range(self._length))
+
+    @overload
+    def __getitem__(self, index: int) -> Form: ...
+    @overload
+    def __getitem__(self, index: slice) -> Record: ...
+    def __getitem__(self, index: int | slice) -> Form | Record:
+        if type(index) is not slice:
+            return self._block(index, 0)  # type: ignore[arg-type]
+        run = range(self._length)[index]
+        if run.step != 1:
+            raise IndexError("a slice of a record takes no step")
+        return Record(self._layout, self._record, self._start + run.start, len(run))
+
+    def pi(self, b: int) -> Form:
+        """Block b counted from 1, where block 0 is all zeros: the paper's π_b."""
+        return self._block(b, 1)
+
+    def split(self, parts: int) -> list[Record]:
+        """The record cut into runs of equal length."""
+        if parts < 1 or self._length % parts:
+            raise ValueError(f"{self._length} blocks cannot be split into {parts} equal parts")
+        size = self._length // parts
+        return [self[j * size : (j + 1) * size] for j in range(parts)]
+
+    def dot(self, coefficients: Iterable[int | Element]) -> Form:
+        """The sum of each block times its coefficient."""
+        given = list(coefficients)
+        if len(given) != self._length:
+            raise ValueError(f"{len(given)} coefficients are given for {self._length} blocks")
+        parts = [(block * c)._terms for block, c in zip(self, given, strict=True)]
+        return Form(self._layout, added(self._layout.field, parts))
+
+    def _block(self, index: int, first: int) -> Form:
+        kind: type = type(index)
+        node: Node = index._node if kind is Symbolic or kind is Element else operator.index(index)  # type: ignore[attr-defined]
+        form = self._known[first].get(node)
+        if form is not None:
+            return form
+        low, high = nodes.bounds(node)
+        last = self._length - 1 + first
+        always_in_range = low >= 0 and high <= last
+        if not always_in_range and (low == high or not current().between(node, 0, last)):
+            raise IndexError(f"there is no block {int(index)}: they run from 0 to {last} here")
+        if not always_in_range:
+            return self._block(int(index), first)
+        terms = block_terms(self._record, self._start - first, node, bool(first))
+        form = self._known[first][node] = Form(self._layout, terms)
+        return form
+
+
+class Database:
+    """k records of R symbols. `X[i]` is record i, counted from 0.
+
+    A record is cut into `blocks` blocks of equal length (by default, single symbols), and a form
+    acts alike on each position in a block. `X.shared` is `shared` more blocks, of uniform
+    randomness that every server knows and the user does not.
+    """
+
+    def __init__(
+        self, k: int, R: int, blocks: int | None = None, *, field: int = 2, shared: int = 0
+    ) -> None:
+        k, R = operator.index(k), operator.index(R)
+        blocks = R if blocks is None else operator.index(blocks)
+        if min(k, R, blocks) < 1 or shared < 0:
+            raise ValueError("k, R and blocks must be at least 1, and shared at least 0")
+        if R % blocks:
+            raise ValueError(f"a record of {R} symbols cannot be cut into {blocks} equal blocks")
+        limits.within(k * blocks + shared, limits.BLOCKS, "blocks in the database")
+        self.k, self.R, self.blocks, self.field = k, R, blocks, Field(field)
+        self._layout = Layout(self.field._ring, k, blocks, shared)
+        self._records = tuple(Record(self._layout, i, 0, blocks) for i in range(k))
+        self.shared = Record(self._layout, SHARED, 0, shared)
+
+    @property
+    def block_length(self) -> int:
+        return self.R // self.blocks
+
+    def __len__(self) -> int:
+        return self.k
+
+    def __iter__(self) -> Iterator[Record]:
+        return iter(self._records)
+
+    def __getitem__(self, record: int) -> Record:
+        return self._records[record]
+
+    def sum(self, forms: Iterable[Form]) -> Form:
+        """Like the built-in `sum`, but a form even when there is nothing to add."""
+        return sum(forms, Form(self._layout, {}))
+
+
+def consecutive_blocks(items: Iterable[object]) -> Record | None:
+    """The run of a record's blocks that the items are, in order, if they are one."""
+    forms = [item for item in items if type(item) is Form]
+    if not forms or len(forms) != len(list(items)) or not forms[0]._terms:
+        return None
+    layout, (record, start, *_) = forms[0]._layout, next(iter(forms[0]._terms))
+    for j, form in enumerate(forms):
+        if form._layout != layout or form._terms != {Term(record, start + j): 1}:
+            return None
+    return Record(layout, record, start, len(forms))

@@ -1,0 +1,118 @@
+"""A scheme for every valid choice of parameters, with its restrictions and claimed costs."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from typing import Any
+
+from pircheck.algebra.formula import Formula
+from pircheck.algebra.formula_parser import parse_condition
+from pircheck.errors import InputError, SchemeError
+from pircheck.model.parameters import InvalidParameters, Restrictions, flag
+from pircheck.model.scheme import COSTS, Scheme
+from pircheck.model.usercode import call
+
+SIZES = ("n", "k", "R")
+
+
+class Family:
+    """Made by the `scheme` decorator. Call it with parameters, by name, to get a Scheme."""
+
+    def __init__(
+        self,
+        build: Callable[..., Scheme],
+        needs: Iterable[str],
+        claims: Iterable[str],
+        source: str,
+        aliases: Iterable[str],
+    ) -> None:
+        self.build, self.source, self.aliases = build, source, tuple(aliases)
+        self.name = build.__name__.replace("_", "-")
+        self.summary = (inspect.getdoc(build) or "").partition("\n")[0]
+        signature = inspect.signature(build).parameters
+        self.parameters = tuple(signature)
+        if isinstance(needs, str) or isinstance(claims, str):
+            raise TypeError("needs and claims are lists of strings")
+        self.needs: list[Formula] = [parse_condition(need, self.parameters) for need in needs]
+        known = dict.fromkeys([*COSTS, *SIZES, *self.parameters])
+        self.claims: list[Formula] = [parse_condition(claim, known) for claim in claims]
+        defaults = {
+            name: parameter.default
+            for name, parameter in signature.items()
+            if parameter.default is not parameter.empty
+            and not (parameter.default is None and name in SIZES)
+        }
+        self._restrictions = Restrictions(self.parameters, self.needs, defaults)
+
+    def complete(self, **parameters: Any) -> dict[str, Any]:
+        """The builder's arguments, with those left out filled in. It builds nothing."""
+        check_parameters(self.name, parameters, self.parameters)
+        given = {name: value for name, value in parameters.items() if name in self.parameters}
+        for name, value in given.items():
+            if isinstance(value, str) and not isinstance(
+                self._restrictions.defaults.get(name), str
+            ):
+                raise InputError(f"{name} must be a number such as 3 or 1/4, and not {value!r}")
+        return self._restrictions.complete(self.name, given)
+
+    def __call__(self, **parameters: Any) -> Scheme:
+        values = self.complete(**parameters)
+        built = copy.copy(call(self.build, _a_scheme, **values))
+        for name in SIZES:
+            if values.get(name, built.parameters[name]) != built.parameters[name]:
+                raise SchemeError(
+                    f"{self.name} was asked for {name} = {values[name]}, and built a scheme with "
+                    f"{name} = {built.parameters[name]}"
+                )
+        check_fixed(self.name, built, {n: v for n, v in parameters.items() if n in SIZES})
+        shown = {n: v for n, v in values.items() if isinstance(v, int | Fraction | str)}
+        built.name, built.parameters = self.name, {**built.parameters, **shown}
+        built._claims = [*built._claims, *self.claims]
+        return built
+
+    def __repr__(self) -> str:
+        return f"<Family {self.name}({', '.join(self.parameters)})>"
+
+
+def scheme(
+    *,
+    needs: Iterable[str] = (),
+    claims: Iterable[str] = (),
+    source: str = "",
+    aliases: Iterable[str] = (),
+) -> Callable[[Callable[..., Scheme]], Family]:
+    """Decorates a function from parameters to a Scheme.
+
+    `needs` are restrictions, such as "n-1 divides R". `claims` are costs to compare with those
+    measured, such as "download = n/(n-1)*R if k >= 2".
+    """
+    return lambda build: Family(build, needs, claims, source, aliases)
+
+
+def check_parameters(name: str, given: Mapping[str, Any], known: Iterable[str]) -> None:
+    known = list(dict.fromkeys([*SIZES, *known]))
+    for key, value in given.items():
+        if key not in known:
+            raise InputError(f"{name} has no parameter {key!r}; it has {', '.join(known)}")
+        if key in SIZES and (type(value) is not int or value < 1):
+            raise InputError(f"{key} must be a whole number, at least 1, and not {value!r}")
+
+
+def check_fixed(name: str, built: Scheme, given: Mapping[str, Any]) -> None:
+    """Refuses parameters that differ from those of a scheme that is already built."""
+    check_parameters(name, given, built.parameters)
+    for key, value in given.items():
+        if value != (own := built.parameters[key]):
+            raise InvalidParameters(
+                f"{name} has {key} = {own}, its only valid value, and not {value}; "
+                f"leave out {flag(key)}"
+            )
+
+
+def _a_scheme(result: object) -> Scheme:
+    if not isinstance(result, Scheme):
+        raise TypeError("this function must return a Scheme")
+    return result

@@ -1,0 +1,43 @@
+"""How a scheme's records, blocks and draws are written for people, counting from 1."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pircheck.model.database import Database
+from pircheck.model.queries import Unordered
+from pircheck.model.usercode import printable
+from pircheck.symbolic.case import Outcome
+from pircheck.symbolic.forms import SHARED, Form, Literal
+
+
+class Notation:
+    def __init__(self, database: Database) -> None:
+        self.unit = "symbol" if database.block_length == 1 else "block"
+
+    def record(self, record: int) -> str:
+        return f"record {record + 1}"
+
+    def block(self, record: int, block: int) -> str:
+        return f"{'S' if record == SHARED else f'X{record + 1}'}[{block + 1}]"
+
+    def form(self, form: Literal) -> str:
+        terms = (("" if c == 1 else f"{c}*") + self.block(i, j) for i, j, c in form)
+        return "+".join(terms) or "0"
+
+    def query(self, value: Any) -> str:
+        """A concrete frozen query."""
+        if type(value) is Form:
+            return self.form(value._literal())
+        if type(value) is Unordered:
+            return "{" + ", ".join(map(self.query, value)) + "}"
+        if isinstance(value, Mapping):
+            return "{" + ", ".join(f"{key!r}: {self.query(x)}" for key, x in value.items()) + "}"
+        if isinstance(value, tuple):
+            return "(" + ", ".join(map(self.query, value)) + ")"
+        if isinstance(value, frozenset):
+            return "{" + ", ".join(sorted(map(repr, value))) + "}"
+        return printable(repr(value))
+
+    def line(self, wanted: int, outcome: Outcome) -> int | None:
+        """The line of the user's file that these draws select, if there is one."""
+        return None

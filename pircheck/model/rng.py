@@ -1,0 +1,179 @@
+"""The generator that a scheme's `query` draws from."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Iterable, MutableSequence, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, NoReturn, TypeVar, overload
+
+from pircheck.algebra.rings import integers_mod
+from pircheck.model import limits
+from pircheck.model.database import Field, Record, consecutive_blocks
+from pircheck.model.sources import Source
+from pircheck.symbolic import nodes
+from pircheck.symbolic.forms import Form, Term
+from pircheck.symbolic.nodes import Node, Row
+from pircheck.symbolic.values import Element, node_of, value_of, wrap
+
+T = TypeVar("T")
+Weight = int | Fraction | float
+_LONGEST_LOOKUP = 64
+
+
+class Rng:
+    """The methods of `random.Random` that have exact probabilities, and a few more."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+
+    def randrange(self, start: int, stop: int | None = None, step: int = 1) -> int:
+        return self.choice(range(start) if stop is None else range(start, stop, step))
+
+    def randint(self, a: int, b: int) -> int:
+        return self.randrange(a, b + 1)
+
+    def getrandbits(self, k: int) -> int:
+        return self.randrange(1 << int(k))
+
+    def choice(self, seq: Sequence[T]) -> T:
+        if not (size := _size(seq)):
+            raise ValueError("there is nothing to choose from")
+        return _items(seq, [self._source.uniform(integers_mod(size))])[0]
+
+    def choices(
+        self,
+        population: Sequence[T],
+        weights: Iterable[Weight] | None = None,
+        *,
+        cum_weights: Iterable[Weight] | None = None,
+        k: int = 1,
+    ) -> list[T]:
+        if weights is None and cum_weights is None:
+            return [self.choice(population) for _ in range(k)]
+        if weights is not None and cum_weights is not None:
+            raise TypeError("give weights or cum_weights, not both")
+        exact = [_exact(w) for w in weights or ()]
+        exact += [b - a for a, b in pairwise([Fraction(0), *map(_exact, cum_weights or ())])]
+        if len(exact) != len(population) or min(exact) < 0 or not any(exact):
+            raise ValueError("give one weight for each item, none negative and not all zero")
+        possible = [item for item, weight in zip(population, exact, strict=True) if weight]
+        whole = whole_weights([weight for weight in exact if weight])
+        if len(set(whole)) == 1:
+            return self.choices(possible, k=k)
+        return _items(possible, [self._source.weighted(whole) for _ in range(k)])
+
+    @overload
+    def sample(self, population: Record, k: int) -> list[Form]: ...
+    @overload
+    def sample(self, population: Sequence[T], k: int) -> list[T]: ...
+    def sample(self, population: Any, k: int) -> list[Any]:
+        """A uniform injection: k distinct items, in random order."""
+        size, k = _size(population), operator.index(k)
+        if not 0 <= k <= size:
+            raise ValueError(f"cannot sample {k} of {size} items")
+        limits.within(k, limits.SAMPLE, "values in one sample")
+        return _items(population, self._source.injection(size, k))
+
+    def shuffle(self, x: MutableSequence[Any]) -> None:
+        x[:] = self.sample(list(x), len(x))
+
+    def permutation(self, n: int) -> list[int]:
+        """0 to n-1, in uniformly random order."""
+        return self.sample(range(n), n)
+
+    def element(self, field: Field) -> Element:
+        """A uniform element of a field, such as `X.field`."""
+        return Element(field._ring, self._source.uniform(field._ring))
+
+    def mix(self, record: Record) -> list[Form]:
+        """The record's blocks, multiplied by a uniform invertible matrix."""
+        limits.within(len(record), limits.MIXED_BLOCKS, "blocks in a mixed record")
+        layout, number, start = record._layout, record._record, record._start
+        return [
+            Form(layout, {Term(number, start, row): 1})
+            if isinstance(row, Row)
+            else Form(layout, {Term(number, start + j): c for j, c in row.items()})
+            for row in self._source.invertible(layout.field, len(record))
+        ]
+
+    def random(self) -> Any:
+        """A uniform real in [0, 1) that can only be compared with numbers."""
+        return _Real(self)
+
+    def _unsupported(self, *args: object) -> NoReturn:
+        raise TypeError(
+            "this draw has no exact distribution to check; use randrange, randint, getrandbits, "
+            "choice, choices, sample, shuffle, permutation, element, mix or random"
+        )
+
+    uniform = gauss = normalvariate = expovariate = triangular = seed = _unsupported
+
+
+class _Real:
+    """Each comparison tosses a coin, which narrows the interval that the number lies in."""
+
+    def __init__(self, rng: Rng) -> None:
+        self._rng, self._low, self._high = rng, Fraction(0), Fraction(1)
+
+    def __lt__(self, other: Weight) -> bool:
+        cut = _exact(other)
+        if self._low < cut < self._high:
+            [below] = self._rng.choices([1, 0], [cut - self._low, self._high - cut])
+            self._low, self._high = (self._low, cut) if below else (cut, self._high)
+        return self._high <= cut
+
+    def __gt__(self, other: Weight) -> bool:
+        return not self < other
+
+    __le__, __ge__ = __lt__, __gt__
+
+    def _refuse(self, *args: object) -> NoReturn:
+        raise TypeError("rng.random() can only be compared with a number; use rng.randrange")
+
+    __bool__ = __float__ = __int__ = __mul__ = __rmul__ = __add__ = __radd__ = _refuse
+
+
+def whole_weights(weights: Sequence[Fraction]) -> tuple[int, ...]:
+    scale = math.lcm(*(weight.denominator for weight in weights))
+    return tuple(int(weight * scale) for weight in weights)
+
+
+def _exact(weight: Weight) -> Fraction:
+    """A float is read as the simple fraction that rounds to it, such as 1/3, if there is one."""
+    node = node_of(weight)
+    exact = Fraction(weight if node is None else value_of(node))
+    if isinstance(weight, float) and float(simple := exact.limit_denominator(10**6)) == weight:
+        return simple
+    return exact
+
+
+def _size(population: Any) -> int:
+    if isinstance(population, range):
+        # len() stops at 2^63.
+        return max(0, -((population.start - population.stop) // population.step))
+    if isinstance(population, set | frozenset | dict):
+        raise TypeError("draw from a sequence, such as a list")
+    return len(population)
+
+
+def _items(population: Any, positions: Sequence[Node]) -> list[Any]:
+    """The items at these positions, staying symbolic where they are integers or blocks."""
+    if isinstance(population, range):
+        if (population.start, population.step) != (0, 1):
+            positions = [
+                nodes.linear([(at, population.step)], population.start) for at in positions
+            ]
+        return [wrap(at) for at in positions]
+    record = population if isinstance(population, Record) else consecutive_blocks(population)
+    if record:
+        return [record[wrap(at)] for at in positions]
+    if positions and all(type(item) is int for item in population):
+        run = range(population[0], population[0] + len(population))
+        if list(population) == list(run):
+            return _items(run, positions)
+        if len(population) <= _LONGEST_LOOKUP:
+            return [wrap(nodes.lookup(at, *population)) for at in positions]
+    return [population[value_of(at)] for at in positions]

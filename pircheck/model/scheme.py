@@ -1,0 +1,240 @@
+"""A scheme: storage, query, answer and decoder."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import combinations, islice
+from typing import Any, NamedTuple
+
+from pircheck.algebra.exact import Rational
+from pircheck.algebra.formula import Formula
+from pircheck.algebra.formula_parser import parse_condition
+from pircheck.errors import SchemeError
+from pircheck.model import limits
+from pircheck.model.database import Database
+from pircheck.model.notation import Notation
+from pircheck.model.queries import Query, Unordered, freeze
+from pircheck.model.rng import Rng
+from pircheck.model.sources import Source
+from pircheck.model.usercode import call
+from pircheck.symbolic.forms import REPLY, SHARED, Form, Literal, Term, Terms
+
+COSTS = (
+    "download",
+    "expected_download",
+    "server_download",
+    "rate",
+    "alpha",
+    "upload",
+    "upload_bits",
+    "total_storage",
+    "per_server_storage",
+    "storage_overhead",
+    "shared_randomness",
+)
+
+
+class Demand(NamedTuple):
+    """The records that the user wants, and those already held."""
+
+    wanted: tuple[int, ...]
+    held: tuple[int, ...] = ()
+
+
+class Recovery(NamedTuple):
+    """A decoder's step: this form of the wanted records is that combination of the answers.
+
+    In `source`, a REPLY term's block numbers an answer, counting through all the servers.
+    """
+
+    target: Terms
+    source: Terms
+
+
+class Scheme:
+    """A linear PIR scheme for `servers` servers. Servers and records count from 0.
+
+    query(rng, want)
+        One query for each server, as plain data. All randomness comes from `rng`.
+    answer(server, query)
+        The forms that the server returns. Without it, a query is itself those forms.
+    decode(want, queries, answers)
+        The record's blocks in order, or pairs (block, value), where each value is a combination
+        of `answers[server][j]`. Without it, the user solves the linear system.
+    storage(server)
+        The forms that the server holds. Without it, or where it gives None, everything.
+
+    With `wanted` above 1, `want` is a tuple. With `held` above 0, `query` and `decode` take the
+    tuple of held records after `want`, and `hide_held` says whether that is a secret as well.
+    `shuffle_servers` hands the queries to the servers in uniformly random order.
+    """
+
+    def __init__(
+        self,
+        servers: int,
+        database: Database,
+        query: Callable[..., Iterable[Any]],
+        answer: Callable[[int, Any], Any] | None = None,
+        decode: Callable[..., Any] | None = None,
+        *,
+        storage: Callable[[int], Any] | None = None,
+        wanted: int = 1,
+        held: int = 0,
+        hide_held: bool = True,
+        shuffle_servers: bool = False,
+        claims: Iterable[str] = (),
+        name: str = "scheme",
+    ) -> None:
+        if type(servers) is not int or servers < 1 or not isinstance(database, Database):
+            raise TypeError("a Scheme starts with the number of servers and a Database")
+        if wanted < 1 or held < 0 or wanted + held > database.k:
+            raise ValueError(f"cannot want {wanted} and hold {held} of {database.k} records")
+        if shuffle_servers and (answer or decode):
+            raise ValueError(
+                "shuffle_servers needs queries that are forms, with no answer or decode"
+            )
+        limits.within(servers, limits.SERVERS, "servers")
+        stored = servers * database.k * database.blocks
+        limits.within(stored, limits.STORED_BLOCKS, "blocks on all servers together")
+        self.servers, self.database, self.name = servers, database, name
+        self.query, self.answer, self.decode, self.storage = query, answer, decode, storage
+        self.wanted, self.held, self.hide_held = wanted, held, hide_held
+        self.shuffle_servers = shuffle_servers
+        self.parameters: dict[str, Rational | str] = {
+            "n": servers,
+            "k": database.k,
+            "R": database.R,
+        }
+        self._claims: list[Formula] = [
+            parse_condition(c, [*COSTS, *self.parameters]) for c in claims
+        ]
+        self._layout = database._layout
+        self._notation = Notation(database)
+
+    def __repr__(self) -> str:
+        return f"<Scheme {self.name} {self.parameters}>"
+
+
+def demand_count(scheme: Scheme) -> int:
+    k = scheme.database.k
+    return math.comb(k, scheme.wanted) * math.comb(k - scheme.wanted, scheme.held)
+
+
+def demands(scheme: Scheme) -> Iterator[Demand]:
+    records = range(scheme.database.k)
+    for wanted in combinations(records, scheme.wanted):
+        others = [i for i in records if i not in wanted] if scheme.held else []
+        yield from (Demand(wanted, held) for held in combinations(others, scheme.held))
+
+
+def secrets(scheme: Scheme) -> list[list[Demand]]:
+    """What a server must not tell apart. The demands within one secret are equally likely."""
+    limits.within(demand_count(scheme), limits.DEMANDS, "choices of wanted and held records")
+    groups: dict[object, list[Demand]] = {}
+    for demand in demands(scheme):
+        groups.setdefault(demand if scheme.hide_held else demand.wanted, []).append(demand)
+    return list(groups.values())
+
+
+def demand_arguments(scheme: Scheme, demand: Demand) -> tuple[Any, ...]:
+    want = demand.wanted if scheme.wanted > 1 else demand.wanted[0]
+    return (want, demand.held) if scheme.held else (want,)
+
+
+def ask(scheme: Scheme, source: Source, demand: Demand) -> list[Query]:
+    """Runs `query`. The queries are not yet shuffled among the servers."""
+
+    def finish(result: Any) -> list[Query]:
+        if isinstance(result, Mapping | set | str) or not isinstance(result, Iterable):
+            raise TypeError("query must return a list, with one query for each server")
+        queries = [freeze(query) for query in islice(result, scheme.servers + 1)]
+        if len(queries) != scheme.servers:
+            count = "more" if len(queries) > scheme.servers else len(queries)
+            raise ValueError(f"there are {scheme.servers} servers, but query gave {count} queries")
+        for query in queries:
+            _forms(scheme, query.bags, "a query")
+        return queries
+
+    return call(scheme.query, finish, Rng(source), *demand_arguments(scheme, demand))
+
+
+def reply(scheme: Scheme, server: int, query: Any) -> list[Form]:
+    """Runs `answer` on a frozen query."""
+    if scheme.answer is None:
+        what = "with no `answer` function, a query"
+        return call(lambda: query, lambda forms: _forms(scheme, forms, what))
+    return call(scheme.answer, lambda forms: _forms(scheme, forms, "an answer"), server, query)
+
+
+def recover(
+    scheme: Scheme, demand: Demand, queries: Sequence[Any], counts: Iterable[int]
+) -> list[Recovery]:
+    """Runs `decode` on stand-ins for the answers, so that it can use nothing else."""
+    assert scheme.decode
+    layout, numbers = scheme._layout, iter(range(2**62))
+    answers = [[Form(layout, {Term(REPLY, next(numbers)): 1}) for _ in range(c)] for c in counts]
+    blocks = [block for i in demand.wanted for block in scheme.database[i]]
+
+    def finish(result: Any) -> list[Recovery]:
+        items = list(result.items() if isinstance(result, Mapping) else _listed(result))
+        if not all(type(item) in (tuple, list) and len(item) == 2 for item in items):
+            if len(items) != len(blocks):
+                raise ValueError(f"decode gave {len(items)} blocks, and {len(blocks)} are wanted")
+            items = list(zip(blocks, items, strict=True))
+        steps = [
+            Recovery(*(_form(scheme, x, "a decoded pair")._terms for x in pair)) for pair in items
+        ]
+        if any(term.record not in demand.wanted for step in steps for term in step.target):
+            raise ValueError("a decoded pair must start with a form of the wanted record")
+        allowed = (REPLY, *demand.held)
+        if any(term.record not in allowed for step in steps for term in step.source):
+            raise ValueError("decode reads the database itself; it may combine only the answers")
+        return steps
+
+    return call(scheme.decode, finish, *demand_arguments(scheme, demand), tuple(queries), answers)
+
+
+def stored(scheme: Scheme, server: int) -> list[Literal] | None:
+    """The non-zero forms that a server holds, or None for the whole database."""
+
+    def finish(result: Any) -> list[Literal] | None:
+        if result is None:
+            return None
+        forms = [form._literal() for form in _forms(scheme, result, "storage")]
+        if any(record == SHARED for form in forms for record, _, _ in form):
+            raise SchemeError("storage lists shared randomness, which every server has anyway")
+        return [form for form in forms if form]
+
+    return call(scheme.storage, finish, server) if scheme.storage else None
+
+
+def _listed(result: Any) -> Iterable[Any]:
+    return [result] if type(result) is Form else result
+
+
+def _form(scheme: Scheme, item: Any, what: str) -> Form:
+    if type(item) is int and item == 0:
+        return Form(scheme._layout, {})
+    if type(item) is not Form:
+        kind = item.__class__.__name__
+        raise TypeError(f"{what} must consist of forms such as X[0][1] + X[1][0]; found {kind}")
+    if item._layout != scheme._layout:
+        raise TypeError(f"{what} holds a form of another Database than the scheme's")
+    return item
+
+
+def _forms(scheme: Scheme, items: Any, what: str) -> list[Form]:
+    """Flattens forms, and lists of them, into one list."""
+    if items is None:
+        return []
+    if type(items) is Unordered:
+        items = items._forms
+    if isinstance(items, str | bytes | set | frozenset | Mapping) or not isinstance(
+        items, Iterable
+    ):
+        return [_form(scheme, items, what)]
+    found = []
+    for item in items:
+        found += [_form(scheme, item, what)] if type(item) is Form else _forms(scheme, item, what)
+    return found

@@ -1,0 +1,73 @@
+"""Tells a scheme's own code from pircheck's, so that errors point at the user's line."""
+
+import linecache
+import os
+import sys
+from collections.abc import Callable, Iterable
+from functools import cache
+from types import FrameType
+from typing import Any, TypeVar
+
+from pircheck.errors import InputError, SchemeError, Undecided
+
+T = TypeVar("T")
+_PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__))) + os.sep
+_STANDARD = os.path.dirname(os.path.abspath(os.__file__)) + os.sep
+
+
+@cache
+def author(filename: str) -> str:
+    """Who wrote a source file: "pircheck", "python", "library" or "user"."""
+    path = os.path.abspath(filename)
+    if path.startswith(_PACKAGE):
+        return "user" if path.startswith(_PACKAGE + "schemes" + os.sep) else "pircheck"
+    if {"site-packages", "dist-packages"} & set(path.split(os.sep)):
+        return "library"
+    return "python" if path.startswith(_STANDARD) or filename.startswith("<frozen") else "user"
+
+
+def printable(text: str) -> str:
+    """Text that cannot steer a terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def user_line(frames: Iterable[tuple[FrameType, int]]) -> tuple[str, int] | None:
+    """The first of the frames that is in the user's code."""
+    places = ((frame.f_code.co_filename, line) for frame, line in frames)
+    return next((place for place in places if author(place[0]) == "user"), None)
+
+
+def calling_line() -> tuple[str, int] | None:
+    frames, frame = [], sys._getframe()
+    while frame.f_back and frame.f_code is not call.__code__:
+        frames.append((frame, frame.f_lineno))
+        frame = frame.f_back
+    return user_line(frames) if frame.f_back else None
+
+
+def call(function: Callable[..., Any], finish: Callable[[Any], T], *args: Any, **named: Any) -> T:
+    """finish(function(...)), where `finish` checks the result and may run the user's generator."""
+    try:
+        return finish(function(*args, **named))
+    except (SchemeError, Undecided, MemoryError):
+        raise
+    except (Exception, SystemExit, GeneratorExit) as error:
+        raise _located(error, function) from None
+
+
+def _located(error: BaseException, function: Callable[..., Any]) -> SchemeError:
+    frames, step = [], error.__traceback__
+    while step:
+        frames.append((step.tb_frame, step.tb_lineno))
+        step = step.tb_next
+    place = user_line(reversed(frames))
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    if isinstance(error, SyntaxError) and error.filename and error.lineno:
+        place, cause = (error.filename, error.lineno), f"{type(error).__name__}: {error.msg}"
+    code = getattr(function, "__code__", None)
+    if place is None and code and author(code.co_filename) == "user":
+        place = code.co_filename, code.co_firstlineno
+    if place is None:
+        return SchemeError(printable(cause))
+    source = linecache.getline(*place).strip()
+    return SchemeError(printable(f"{place[0]}:{place[1]}: {cause}\n    {source}".rstrip()))

@@ -1,0 +1,250 @@
+"""Linear forms in the blocks of the database, whose blocks and coefficients may be symbolic."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from pircheck.algebra.rings import Ring
+from pircheck.algebra.span import Vector, add_multiple
+from pircheck.symbolic import nodes
+from pircheck.symbolic.case import Case, current
+from pircheck.symbolic.nodes import Affine, Node, Row
+from pircheck.symbolic.values import Element, element_of
+
+# Stand-ins for a record's number: the servers' shared randomness, and the answers as a decoder
+# sees them.
+SHARED, REPLY = -1, -2
+
+
+class Term(NamedTuple):
+    """`factor` times one block of a record. None is a factor of 1.
+
+    The block is number `block + at`. With `zero_is_blank`, an `at` of 0 gives no block at all.
+    A Row as `at` gives that combination of the blocks from `block` on.
+    """
+
+    record: int
+    block: int
+    at: Node | Row | None = None
+    zero_is_blank: bool = False
+    factor: Node | None = None
+
+
+Terms = dict[Term, int]
+# A form with nothing symbolic in it: its (record, block, coefficient), in order.
+Literal = tuple[tuple[int, int, int], ...]
+
+
+class Layout(NamedTuple):
+    """How a database is cut up. Forms of different layouts cannot be combined."""
+
+    field: Ring
+    records: int
+    blocks: int
+    shared: int
+
+    def column(self, record: int, block: int) -> int:
+        """A block's place in a vector. The shared randomness comes last."""
+        return (self.records if record == SHARED else record) * self.blocks + block
+
+    def place(self, column: int) -> tuple[int, int]:
+        record = min(column // self.blocks, self.records)
+        return SHARED if record == self.records else record, column - record * self.blocks
+
+    def vector(self, form: Literal) -> Vector:
+        return {self.column(record, block): c for record, block, c in form}
+
+    def literal(self, vector: Vector) -> Literal:
+        return tuple(sorted((*self.place(column), c) for column, c in vector.items()))
+
+
+class Form:
+    """A linear form. Add and subtract forms, and multiply them by integers or field elements."""
+
+    __slots__ = ("_layout", "_left", "_own")
+    _takes_symbols = True
+
+    def __init__(self, layout: Layout, terms: Terms, left: Form | None = None) -> None:
+        # A sum only points at its left operand, so that adding k forms in turn takes k steps.
+        self._layout, self._own, self._left = layout, terms, left
+
+    @property
+    def _field(self) -> Ring:
+        return self._layout.field
+
+    @property
+    def _terms(self) -> Terms:
+        if self._left is not None:
+            parts, link = [], self
+            while link._left is not None:
+                parts.append(link._own)
+                link = link._left
+            self._own, self._left = added(self._field, [link._own, *reversed(parts)]), None
+        return self._own
+
+    def __add__(self, other: Form | int) -> Form:
+        if type(other) is Form:
+            if other._layout != self._layout:
+                raise TypeError("these forms belong to different databases")
+            return Form(self._layout, other._terms, self)
+        if isinstance(other, int | Element) and other == 0:
+            return self
+        raise TypeError(f"a form can be added to a form, and not to {other!r}: answers are linear")
+
+    __radd__ = __add__
+
+    def __xor__(self, other: Form | int) -> Form:
+        if self._field.size % 2:
+            raise TypeError("^ adds forms only in characteristic 2; use + or -")
+        return self + other
+
+    __rxor__ = __xor__
+
+    def __neg__(self) -> Form:
+        return self * -1
+
+    def __sub__(self, other: Form | int) -> Form:
+        return self + -other
+
+    def __rsub__(self, other: int) -> Form:
+        return -self + other
+
+    def __mul__(self, by: Element | int) -> Form:
+        node = element_of(self._field, by)
+        if node is None:
+            raise TypeError(
+                f"a form can be multiplied by an integer or a field element, and not by a "
+                f"{type(by).__name__}: answers are linear"
+            )
+        return self if node == 1 else Form(self._layout, scaled(self._field, self._terms, node))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, by: Element | int) -> Form:
+        return self * (Element(self._field, 1) / by)
+
+    def _literal(self) -> Literal:
+        terms = self._terms
+        if any(term.record == REPLY for term in terms):
+            raise TypeError(
+                "a decoder may only add and scale answers, and not look at their values"
+            )
+        return literal(terms if is_literal(terms) else forced(self._field, terms, current()))
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is Form:
+            return not self - other
+        return not self and other == 0
+
+    def __lt__(self, other: Form) -> bool:
+        return self._literal() < other._literal()
+
+    def __bool__(self) -> bool:
+        return bool(self._literal())
+
+    def __hash__(self) -> int:
+        return hash(self._literal() or 0)
+
+    def __repr__(self) -> str:
+        if any(term.record == REPLY for term in self._terms):
+            return "<answer>"
+        return (
+            " + ".join(f"{c}*X[{i}][{j}]".removeprefix("1*") for i, j, c in self._literal()) or "0"
+        )
+
+    def __deepcopy__(self, memo: object) -> Form:
+        return self
+
+
+def added(field: Ring, parts: list[Terms]) -> Terms:
+    total: Terms = {}
+    for part in parts:
+        total.update(part)
+    if len(total) == sum(map(len, parts)):
+        return total
+    total = dict(parts[0])
+    for part in parts[1:]:
+        add_multiple(field, total, part, 1)
+    return total
+
+
+def scaled(field: Ring, terms: Terms, by: Node) -> Terms:
+    """An affine factor is multiplied out, so that equal bilinear forms have equal terms."""
+    if isinstance(by, int):
+        return {term: field.mul(by, c) for term, c in terms.items()} if by else {}
+    if not isinstance(by, Affine) or by.ring is not field:
+        factors, total = [(by, 1)], {}
+    else:
+        factors = [(nodes.bare(draw), times) for draw, times in by.terms]
+        total = scaled(field, terms, by.constant)
+    for factor, times in factors:
+        for term, c in terms.items():
+            both = factor if term.factor is None else nodes.ring_product(field, term.factor, factor)
+            add_multiple(field, total, {Term(*term[:4], both): c}, times)
+    return total
+
+
+def block_terms(record: int, block: int, at: Node | None, zero_is_blank: bool = False) -> Terms:
+    """The terms of block number `block + at`."""
+    if at is None or isinstance(at, int):
+        return {} if zero_is_blank and at == 0 else {Term(record, block + (at or 0)): 1}
+    if not zero_is_blank or nodes.bounds(at)[0] > 0:
+        at, shift = nodes.unshifted(at)
+        return {Term(record, block + shift, at): 1}
+    return {Term(record, block, at, True): 1}
+
+
+def resolved(field: Ring, terms: Terms, case: Case) -> Terms:
+    """The terms with everything that the case fixes substituted."""
+    if not case.fixed:
+        return terms
+    total: Terms = {}
+    for term, c in terms.items():
+        record, block, at, zero_is_blank, factor = term
+        if isinstance(at, Row):
+            row = case.fixed.get(at)
+            part = (
+                {Term(record, block + j): x for j, x in row.items()}
+                if row
+                else {Term(*term[:4]): 1}
+            )
+        else:
+            part = block_terms(
+                record, block, None if at is None else case.resolve(at), zero_is_blank
+            )
+        if factor is not None:
+            part = scaled(field, part, case.resolve(factor))
+        add_multiple(field, total, part, c)
+    return total
+
+
+def forced(field: Ring, terms: Terms, case: Case) -> Terms:
+    """The terms with nothing symbolic left, splitting the case as need be."""
+    for term in terms:
+        for node in (term.at, term.factor):
+            if isinstance(node, Row):
+                if node not in case.fixed:
+                    case.narrow(node)
+            elif node is not None:
+                case.force(node)
+    return resolved(field, terms, case)
+
+
+def is_literal(terms: Iterable[Term]) -> bool:
+    return all(term.at is None and term.factor is None for term in terms)
+
+
+def literal(terms: Terms) -> Literal:
+    return tuple(sorted((term.record, term.block, c) for term, c in terms.items()))
+
+
+def substituted(field: Ring, terms: Terms, image: Callable[[Term], Terms]) -> Terms:
+    """The terms with each block replaced by its image. `image` is given no factors."""
+    parts = []
+    for term, c in terms.items():
+        part = image(term if term.factor is None else Term(*term[:4]))
+        if term.factor is not None:
+            part = scaled(field, part, term.factor)
+        parts.append(part if c == 1 else scaled(field, part, c))
+    return added(field, parts)

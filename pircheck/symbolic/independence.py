@@ -1,0 +1,106 @@
+"""When symbolic terms can be treated as independent unknowns, and what follows if they are."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
+
+from pircheck.algebra.rings import Ring
+from pircheck.algebra.span import Span
+from pircheck.budget import Budget
+from pircheck.symbolic import nodes
+from pircheck.symbolic.case import Case, explore
+from pircheck.symbolic.forms import Term, Terms, forced, resolved
+from pircheck.symbolic.nodes import Label, Node, Row
+
+
+def obstacle(terms: Iterable[Term], case: Case) -> Node | Row | None:
+    """None if distinct resolved terms are linearly independent on every outcome of the case.
+
+    Otherwise a node to split on. They are independent when they are fixed blocks, labels of one
+    shuffle and rows of one matrix, and no two of these kinds can meet in a block.
+    """
+    regions: dict[int, dict[tuple[int, nodes.Shuffle | nodes.Matrix], Label | Row]] = {}
+    literals = []
+    for record, block, at, zero_is_blank, factor in terms:
+        if factor is not None:
+            return factor
+        if at is None:
+            literals.append((record, block))
+        elif (type(at) is Label and not zero_is_blank) or (
+            type(at) is Row and at.matrix not in case.spans
+        ):
+            regions.setdefault(record, {})[block, at[0]] = at
+        else:
+            return at
+    for own in regions.values():
+        for (start, draw), (following, _) in pairwise(sorted(own, key=lambda region: region[0])):
+            if following < start + draw.size:
+                return own[start, draw]
+    for record, block in literals if regions else ():
+        for (start, draw), at in regions.get(record, {}).items():
+            taken = case.taken.get(draw, ()) if isinstance(draw, nodes.Shuffle) else ()
+            if start <= block < start + draw.size and block - start not in taken:
+                return at
+    return None
+
+
+def formal_rank(field: Ring, forms: Sequence[Terms]) -> int:
+    columns: dict[Term, int] = {}
+    vectors = ({columns.setdefault(t, len(columns)): c for t, c in f.items()} for f in forms)
+    return len(Span(field, vectors))
+
+
+def eliminated(
+    field: Ring, forms: Sequence[Terms], unwanted: Callable[[Term], bool]
+) -> list[Terms]:
+    """Spans the combinations of the forms in which every unwanted term cancels as written.
+
+    A term cancels whatever the draws are, so these lie in the span on every outcome.
+    """
+    every: Terms = {}
+    for form in forms:
+        every.update(form)
+    kept = [term for term in every if not unwanted(term)]
+    if len(kept) == len(every):
+        return list(forms)
+    columns = {term: j for j, term in enumerate([*kept, *filter(unwanted, every)])}
+    span = Span(field, ({columns[term]: c for term, c in form.items()} for form in forms))
+    return [{kept[j]: c for j, c in row.items()} for row in span.below(len(kept))]
+
+
+def cells(form: Terms) -> list[Terms]:
+    """The form cut into pieces that cannot cancel one another."""
+    roaming = {term.record for term in form if term.at is not None}
+    found: dict[tuple[int, int], Terms] = {}
+    for term, c in form.items():
+        found.setdefault((term.record, -1 if term.record in roaming else term.block), {})[term] = c
+    return list(found.values())
+
+
+def coefficient(field: Ring, cell: Terms) -> Node | None:
+    """The coefficient of a cell that is one fixed block, or None for any other cell."""
+    if any(term.at is not None for term in cell):
+        return None
+    return nodes.ring_linear(
+        field, [(1 if t.factor is None else t.factor, c) for t, c in cell.items()]
+    )
+
+
+def is_nonzero(field: Ring, cell: Terms, case: Case) -> bool:
+    """Splits the case until the cell is zero throughout, or nowhere."""
+    node = coefficient(field, cell)
+    return bool(forced(field, cell, case)) if node is None else not case.between(node, 0, 0)
+
+
+def nonzero_case(field: Ring, form: Terms, case: Case, budget: Budget) -> Case | None:
+    """A part of the case on which the form is not zero, or None if it is zero on all of it."""
+    for cell in cells(resolved(field, form, case)):
+        for part, found in explore(case, lambda c: is_nonzero(field, cell, c), budget, len(cell)):  # noqa: B023
+            if found:
+                return part
+    return None
+
+
+def term_variables(terms: Iterable[Term]) -> list[nodes.Variable]:
+    return [v for term in terms for node in (term.at, term.factor) for v in nodes.variables(node)]
