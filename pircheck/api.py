@@ -1,0 +1,122 @@
+"""The library's entry points: load a scheme, and verify it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from pircheck.budget import MOST_CASES, Budget
+from pircheck.checks.examine import examine
+from pircheck.checks.question import pose
+from pircheck.checks.results import Costs
+from pircheck.clock import Clock
+from pircheck.errors import InputError
+from pircheck.model.catalogue import builtin_family, load_python
+from pircheck.model.family import Family, check_fixed
+from pircheck.model.scheme import Scheme
+from pircheck.report.report import Report
+from pircheck.tables.table import Table
+
+Source = str | os.PathLike[str] | Family | Scheme | Table
+
+
+def open_source(source: Source) -> Family | Scheme | Table:
+    """What a name or a path stands for, before any parameters are given."""
+    if isinstance(source, Family | Scheme | Table):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"expected a scheme's name, a path or a Scheme, and not a {type(source).__name__}"
+        )
+    path = Path(source)
+    if isinstance(source, str) and source == path.stem:
+        try:
+            return builtin_family(source)
+        except InputError:
+            if not os.path.exists(path) or not source:
+                raise
+    if path.suffix.lower() == ".py":
+        return load_python(path)
+    from pircheck.tables.reader import read_table
+
+    return read_table(path)
+
+
+def load(source: Source, /, **parameters: Any) -> Scheme:
+    """A Scheme from a built-in name, a .py or .pir file, or a function decorated with `scheme`."""
+    opened = open_source(source)
+    if isinstance(opened, Family):
+        return opened(**parameters)
+    if isinstance(opened, Table):
+        from pircheck.tables.scheme import scheme_of
+
+        opened = scheme_of(opened)
+    check_fixed(opened.name, opened, parameters)
+    return opened
+
+
+def verify(
+    source: Source,
+    /,
+    *,
+    method: str = "auto",
+    collude: int = 1,
+    coalitions: Iterable[Iterable[int]] = (),
+    symmetric: bool = False,
+    silent: int | None = None,
+    leakage: bool = False,
+    recovery_sets: int | None = None,
+    explain: bool = False,
+    max_cases: int = MOST_CASES,
+    timeout: float | Clock | None = None,
+    **parameters: Any,
+) -> Report:
+    """Checks a scheme exactly. The report is true only if every check holds.
+
+    The options are those of `pircheck verify`, but servers in `coalitions` count from 0.
+    Raises InputError for bad input, and Undecided for a scheme past a size limit.
+    """
+    if method not in ("auto", "exhaustive"):
+        raise InputError(f"the method is auto or exhaustive, and not {method!r}")
+    if recovery_sets is not None and recovery_sets < 1:
+        raise InputError("the number of recovery sets is at least 1")
+    budget = Budget("", max_cases, timeout if isinstance(timeout, Clock) else Clock(timeout))
+    opened = open_source(source)
+    scheme = load(opened, **parameters)
+    question = pose(scheme, collude, coalitions, symmetric, silent, leakage)
+    found = examine(scheme, question, method == "exhaustive", recovery_sets, budget)
+
+    assumptions: dict[str, str] = {}
+    explanation: list[str] = []
+    if isinstance(opened, Table):
+        from pircheck.tables import advice
+
+        assumptions = advice.assumptions(opened)
+        found.notes += advice.notes(opened, question, found.checks, budget)
+    if explain and found.checks["correctness"]:
+        from pircheck.report.explanation import explain_decoding
+
+        explanation = explain_decoding(scheme, opened if isinstance(opened, Table) else None)
+    return Report(
+        name=scheme.name,
+        parameters=dict(scheme.parameters),
+        field=scheme.database.field.size,
+        checks=found.checks,
+        costs=Costs(**found.costs),
+        leakage=found.leakage,
+        assumptions=assumptions,
+        notes=tuple(found.notes),
+        explanation=tuple(explanation),
+        _wants_leakage=leakage,
+    )
+
+
+def assert_holds(source: Source, /, **options: Any) -> Report:
+    """For tests: `verify`, raising AssertionError with the whole report unless it holds."""
+    __tracebackhide__ = True
+    report = verify(source, **options)
+    if not report:
+        raise AssertionError(f"\n{report}")
+    return report

@@ -1,0 +1,1 @@
+"""The checks: on one concrete run, by plain enumeration, and by exact reductions."""

@@ -1,0 +1,102 @@
+"""Adds up costs from what either method measures."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from pircheck.algebra.logs import LogSum
+from pircheck.budget import OverBudget
+from pircheck.model.scheme import Scheme, demand_count
+from pircheck.symbolic.forms import Literal
+
+# The values that one entry of a query can take.
+Values = range | frozenset[Any]
+_MOST_VALUES = 10**6
+
+
+class Download:
+    def __init__(self, scheme: Scheme) -> None:
+        self._scheme = scheme
+        self._totals: dict[int, Fraction] = {}
+        self._most_from_one = 0
+
+    def add(self, sent: Sequence[int], probability: Fraction) -> None:
+        """For some demand, the servers send this many non-zero forms each."""
+        self._totals[sum(sent)] = self._totals.get(sum(sent), 0) + probability
+        self._most_from_one = max(self._most_from_one, *sent)
+
+    def costs(self) -> dict[str, Any]:
+        scheme, length = self._scheme, self._scheme.database.block_length
+        chance = {forms * length: p / demand_count(scheme) for forms, p in self._totals.items()}
+        assert sum(chance.values()) == 1, "the cases do not add up to all outcomes"
+        wanted = scheme.wanted * scheme.database.R
+        return {
+            "download": max(chance),
+            "expected_download": sum(size * p for size, p in chance.items()),
+            "server_download": self._most_from_one * length,
+            "rate": Fraction(wanted, max(chance)) if max(chance) else None,
+            "alpha": chance.get(wanted, Fraction(0)),
+        }
+
+
+class Upload:
+    """An entry costs the logarithm of the number of values that it can take, so a constant is free.
+
+    A server whose queries differ in shape is sent the shape too, and the dearest shape counts.
+    """
+
+    def __init__(self) -> None:
+        self._servers: dict[int, dict[Hashable, list[set[Values]]]] = {}
+
+    def add(self, server: int, shape: Hashable, entries: Sequence[Values]) -> None:
+        shapes = self._servers.setdefault(server, {})
+        if shape not in shapes:
+            shapes[shape] = [set() for _ in entries]
+        for known, values in zip(shapes[shape], entries, strict=True):
+            known.add(values)
+
+    def costs(self) -> dict[str, Any]:
+        bits, exact = 0, LogSum()
+        for shapes in self._servers.values():
+            sizes = [Counter([len(shapes), *map(_count, entries)]) for entries in shapes.values()]
+            bits += max(sum((m - 1).bit_length() * c for m, c in s.items()) for s in sizes)
+            exact += max(LogSum(s.items()) for s in sizes)
+        return {"upload_bits": bits, "upload": exact}
+
+
+def _size(values: Values) -> int:
+    # len() stops at 2^63.
+    return (
+        -((values.start - values.stop) // values.step) if isinstance(values, range) else len(values)
+    )
+
+
+def _count(alternatives: Collection[Values]) -> int:
+    if len(alternatives) == 1:
+        return _size(next(iter(alternatives)))
+    if sum(map(_size, alternatives)) > _MOST_VALUES:
+        raise OverBudget("a query entry takes too many values to count")
+    return len(set().union(*alternatives))
+
+
+def storage_costs(scheme: Scheme, stored: Iterable[list[Literal] | None]) -> dict[str, Any]:
+    database = scheme.database
+    whole = database.k * database.R
+    sizes = [whole if forms is None else len(forms) * database.block_length for forms in stored]
+    return {
+        "total_storage": sum(sizes),
+        "per_server_storage": max(sizes),
+        "storage_overhead": Fraction(sum(sizes), whole),
+        "shared_randomness": len(database.shared) * database.block_length,
+    }
+
+
+def capacity_bound(scheme: Scheme, collude: int) -> Fraction | None:
+    """Sun and Jafar's least expected download, which is about one wanted record and none held."""
+    if scheme.wanted > 1 or scheme.held:
+        return None
+    x, k = Fraction(collude, scheme.servers), scheme.database.k
+    return scheme.database.R * (Fraction(k) if x == 1 else (1 - x**k) / (1 - x))

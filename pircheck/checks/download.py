@@ -1,0 +1,189 @@
+"""The exact distribution of which forms are non-zero, and so are sent.
+
+A form is non-zero when one of its cells is. Cells that share no draw are independent, so the set
+of forms sent is a union of independent sets, one for each group of cells.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
+from fractions import Fraction
+from itertools import accumulate, chain
+from typing import NamedTuple
+
+from pircheck.algebra.partition import components
+from pircheck.algebra.rings import Ring
+from pircheck.algebra.span import Span
+from pircheck.budget import Budget
+from pircheck.model.tracing import Answered
+from pircheck.symbolic.case import Case, explore
+from pircheck.symbolic.forms import Term, Terms, resolved
+from pircheck.symbolic.independence import cells, coefficient, is_nonzero, obstacle, term_variables
+from pircheck.symbolic.nodes import Affine, Node
+
+# The probability of each set of forms, written as a bit mask.
+Masks = dict[int, Fraction]
+_MOST_REMEMBERED = 200_000
+
+
+class _Group(NamedTuple):
+    """Cells that are linked by draws, each with its form's number."""
+
+    cells: list[tuple[int, Terms]]
+    # Draws and distributions are numbered, since small integers are quick to compare.
+    draws: list[int]
+
+
+class Sending:
+    def __init__(self, field: Ring, budget: Budget) -> None:
+        self._field, self._budget = field, budget
+        self._draws: dict[Hashable, int] = {}
+        self._distributions: dict[frozenset[tuple[int, Fraction]], int] = {}
+        self._masks: list[Masks] = []
+        # Most records appear in the same way whichever record is wanted.
+        self._records: dict[Hashable, tuple[list[_Group], list[int], list[int]]] = {}
+        self._unions: dict[Hashable, Masks] = {}
+
+    def distribution(self, trace: Answered) -> Iterator[tuple[list[int], Fraction]]:
+        """How many forms each server sends, with the probability given the case."""
+        case, certain = trace.case, 0
+        by_record: dict[int, list[int | Term]] = {}
+        for number, form in enumerate(trace.forms()):
+            form = resolved(self._field, form, case)
+            if form and obstacle(form, case) is None:
+                certain |= 1 << number
+                continue
+            for term, c in form.items():
+                if term[0] in by_record:
+                    by_record[term[0]] += (number, term, c)
+                else:
+                    by_record[term[0]] = [number, term, c]
+        ends = list(accumulate(map(len, trace.answers), initial=0))
+        for mask, p in self._union(self._independent(by_record, case)).items():
+            sent = mask | certain
+            spans = zip(ends, trace.answers, strict=False)
+            yield [(sent >> at & (1 << len(own)) - 1).bit_count() for at, own in spans], p
+
+    def _independent(self, by_record: dict[int, list[int | Term]], case: Case) -> Counter[int]:
+        # What is left of a partly fixed shuffle or matrix depends on the case.
+        if case.taken or case.spans or len(self._records) > _MOST_REMEMBERED:
+            self._records = {}
+        entries = [
+            self._records.get(key) or self._record(key) for key in map(tuple, by_record.values())
+        ]
+        draws = list(chain.from_iterable(entry[1] for entry in entries))
+        if len(set(draws)) == len(draws):
+            for groups, _, known in entries:
+                if not known:
+                    known += [self._distribution(group.cells, case) for group in groups]
+            found = Counter(chain.from_iterable(entry[2] for entry in entries))
+        else:
+            linked = _linked([group for entry in entries for group in entry[0]])
+            found = Counter(self._distribution(group.cells, case) for group in linked)
+        if case.taken or case.spans:
+            self._records = {}
+        return found
+
+    def _record(self, flat: tuple[int | Term, ...]) -> tuple[list[_Group], list[int], list[int]]:
+        """A record's groups, their draws, and a place for their distributions."""
+        forms: dict[int, Terms] = {}
+        for number, term, c in zip(flat[::3], flat[1::3], flat[2::3], strict=True):
+            assert isinstance(number, int) and isinstance(term, Term) and isinstance(c, int)
+            forms.setdefault(number, {})[term] = c
+        numbers = self._draws
+        groups = _linked(
+            [
+                _Group(
+                    [(number, cell)],
+                    [numbers.setdefault(v, len(numbers)) for v in term_variables(cell)],
+                )
+                for number, form in forms.items()
+                for cell in cells(form)
+            ]
+        )
+        self._records[flat] = groups, [draw for group in groups for draw in group.draws], []
+        return self._records[flat]
+
+    def _distribution(self, group: list[tuple[int, Terms]], case: Case) -> int:
+        masks = self._by_rank(group) or self._by_cases(group, case)
+        number = self._distributions.setdefault(frozenset(masks.items()), len(self._masks))
+        if number == len(self._masks):
+            self._masks.append(masks)
+        return number
+
+    def _by_cases(self, group: list[tuple[int, Terms]], start: Case) -> Masks:
+        # A form's first non-zero cell settles it, so the cells with few draws go first.
+        order = sorted(group, key=lambda item: len(term_variables(item[1])))
+
+        def sent(case: Case) -> int:
+            mask = 0
+            for number, cell in order:
+                if not mask >> number & 1 and is_nonzero(self._field, cell, case):
+                    mask |= 1 << number
+            return mask
+
+        masks: Masks = {}
+        for case, mask in explore(start, sent, self._budget, len(order)):
+            masks[mask] = masks.get(mask, 0) + case.probability / start.probability
+        return masks
+
+    def _by_rank(self, group: list[tuple[int, Terms]]) -> Masks | None:
+        """For affine coefficients, where inclusion and exclusion over the forms is the less work."""
+        equations: dict[int, list[Node | None]] = {}
+        for number, cell in group:
+            equations.setdefault(number, []).append(coefficient(self._field, cell))
+        every = list(chain.from_iterable(equations.values()))
+        if not all(isinstance(node, Affine) and node.ring is self._field for node in every):
+            return None
+        q, draws = self._field.size, {v: 0 for _, cell in group for v in term_variables(cell)}
+        if 2 ** len(equations) > q ** len(draws):
+            return None
+        columns = {draw: j for j, draw in enumerate(draws, 1)}
+        # First the chance that at least the forms outside each mask vanish.
+        spans = {sum(1 << number for number in equations): Span(self._field)}
+        for number, own in equations.items():
+            self._budget.spend(steps=20 * len(own) * len(spans))
+            for mask, span in list(spans.items()):
+                more = spans[mask ^ 1 << number] = span.copy()
+                for node in own:
+                    assert isinstance(node, Affine)
+                    row = {columns[draw]: c for draw, c in node.terms}
+                    more.add({**row, 0: node.constant} if node.constant else row)
+        counts = {m: 0 if 0 in s.pivots() else q ** (len(draws) - len(s)) for m, s in spans.items()}
+        for number in equations:
+            for mask in counts:
+                if mask >> number & 1:
+                    counts[mask] -= counts[mask ^ 1 << number]
+        return {mask: Fraction(count, q ** len(draws)) for mask, count in counts.items() if count}
+
+    def _union(self, copies: Counter[int]) -> Masks:
+        key = frozenset(copies.items())
+        if key not in self._unions:
+            total = {0: Fraction(1)}
+            for number, times in copies.items():
+                masks = self._masks[number]
+                while times:
+                    times, odd = divmod(times, 2)
+                    total = self._joined(total, masks) if odd else total
+                    masks = self._joined(masks, masks) if times else masks
+            self._unions[key] = total
+        return self._unions[key]
+
+    def _joined(self, first: Masks, second: Masks) -> Masks:
+        self._budget.spend(steps=3 * len(first) * len(second))
+        total: Masks = {}
+        for a, p in first.items():
+            for b, r in second.items():
+                total[a | b] = total.get(a | b, 0) + p * r
+        return total
+
+
+def _linked(groups: Sequence[_Group]) -> list[_Group]:
+    return [
+        _Group(
+            [cell for i in members for cell in groups[i].cells],
+            list({draw: 0 for i in members for draw in groups[i].draws}),
+        )
+        for members in components(group.draws for group in groups)
+    ]

@@ -1,0 +1,111 @@
+"""The plain enumerator: runs the scheme on every outcome. Every reduction is tested against it."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Hashable, Iterator
+from fractions import Fraction
+
+from pircheck.algebra.exact import short_text
+from pircheck.budget import Budget, OverBudget
+from pircheck.checks import witnesses
+from pircheck.checks.concrete import Judges
+from pircheck.checks.costs import Download, Upload
+from pircheck.checks.privacy.leakage import leakage, worst
+from pircheck.checks.results import Check, Coalition, Findings, Witness
+from pircheck.model.purity import Purity
+from pircheck.model.runs import Run, deal, replay, run
+from pircheck.model.scheme import Demand, Scheme, demand_count, secrets
+from pircheck.model.sources import Chosen
+from pircheck.symbolic.case import Outcome
+from pircheck.symbolic.tape import Tape
+
+METHOD = "exhaustive"
+Distribution = dict[Hashable, Fraction]
+
+
+def every_run(
+    scheme: Scheme, demand: Demand, purity: Purity, budget: Budget
+) -> Iterator[tuple[Run, Fraction]]:
+    tape = Tape()
+    while True:
+        source = Chosen(tape.choose)
+        done = run(scheme, demand, source, purity.check)
+        budget.spend(1, done.size())
+        yield done, source.probability
+        if not tape.advance():
+            return
+
+
+def enumerate_all(judges: Judges, purity: Purity, budget: Budget, found: Findings) -> None:
+    scheme, coalitions = judges.scheme, judges.question.coalitions
+    groups = secrets(scheme)
+    _refuse_hopeless(scheme, groups[0][0], budget)
+    views: dict[Coalition, list[Distribution]] = {c: [{} for _ in groups] for c in coalitions}
+    examples: dict[Hashable, tuple[Demand, Outcome]] = {}
+    download, upload, sends_forms, outcomes = Download(scheme), Upload(), False, 0
+
+    for number, secret in enumerate(groups):
+        budget.clock.progress("enumerating", number, len(groups))
+        for done, p in (item for d in secret for item in every_run(scheme, d, purity, budget)):
+            outcomes += 1
+            for name, judge in judges.by_name.items():
+                if name not in found.checks and (witness := judge(done)):
+                    found.checks[name] = Check("fails", METHOD, witness=witness)
+            download.add([sum(map(bool, answer)) for answer in done.answers], p)
+            for server, query in enumerate(done.queries):
+                upload.add(server, query.shape, [frozenset([x]) for x in query.entries])
+                sends_forms |= bool(query.bags)
+            seen = [query.seen() for query in done.queries]
+            for coalition, distributions in views.items():
+                view, own = tuple(seen[server] for server in coalition), distributions[number]
+                own[view] = own.get(view, 0) + p / len(secret)
+                examples.setdefault((coalition, view), (done.demand, done.outcome))
+    purity.check()
+
+    if leak := _first_leak(scheme, groups, views, examples):
+        found.checks["privacy"] = Check("fails", METHOD, witness=leak)
+    for name in (*judges.by_name, "privacy"):
+        found.checks.setdefault(name, Check("holds", METHOD, outcomes=outcomes))
+    found.costs |= download.costs() | ({} if sends_forms else upload.costs())
+    if judges.question.leakage:
+        found.leakage = worst(
+            leakage([[own.get(view, Fraction(0)) for own in each] for view in set().union(*each)])
+            for each in views.values()
+        )
+
+
+def _first_leak(
+    scheme: Scheme,
+    groups: list[list[Demand]],
+    views: dict[Coalition, list[Distribution]],
+    examples: dict[Hashable, tuple[Demand, Outcome]],
+) -> Witness | None:
+    for number in range(1, len(groups)):
+        for coalition, each in views.items():
+            for view in each[0] | each[number]:
+                chances = [each[i].get(view, Fraction(0)) for i in (0, number)]
+                if chances[0] != chances[1]:
+                    example = replay(scheme, *examples[coalition, view])
+                    demands = groups[0][0], groups[number][0]
+                    return witnesses.leak(scheme, example, coalition, demands, chances)
+    return None
+
+
+def _refuse_hopeless(scheme: Scheme, demand: Demand, budget: Budget) -> None:
+    """Gives up at once if the choices along a few paths multiply to far too many outcomes."""
+    chooser, sizes = random.Random(0), []
+
+    def choose(options: int) -> int:
+        sizes[-1] *= options
+        return chooser.randrange(options)
+
+    for _ in range(3):
+        sizes.append(demand_count(scheme))
+        deal(scheme, demand, Chosen(choose))
+    if min(sizes) > budget.cases:
+        raise OverBudget(
+            f"{budget.exceeded()}: it has some {short_text(min(sizes))} outcomes".replace(
+                "some about", "some"
+            )
+        )

@@ -1,0 +1,1 @@
+"""Exact distributions of what servers see, and how two of them differ."""

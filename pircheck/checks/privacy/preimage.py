@@ -1,0 +1,60 @@
+"""Finds draws that give a chosen view, so that a leak can be run for real."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pircheck.algebra.partition import components
+from pircheck.algebra.rings import Ring
+from pircheck.algebra.subgroup import Subgroup
+from pircheck.budget import Budget
+from pircheck.checks.privacy.orbits import literal_bags
+from pircheck.checks.privacy.parts import Point
+from pircheck.checks.privacy.pieces import Piece, columns_by_draw
+from pircheck.symbolic import nodes
+from pircheck.symbolic.case import Case, explore
+from pircheck.symbolic.nodes import Affine, Label, Node
+
+
+def with_entries(piece: Piece, point: Point, budget: Budget) -> Case:
+    """The piece's case, narrowed so that its entries are those of a point that it can reach."""
+    case = piece.case.branch(piece.case.choose)
+    pairs = [
+        (x, value) for x, value in zip(piece.entries, point, strict=False) if isinstance(x, tuple)
+    ]
+    symbolic: list[tuple[Any, int]] = pairs
+    for members in components(nodes.variables(node) for node, _ in symbolic):
+        group = [symbolic[i] for i in members]
+        cores: list[Any] = [nodes.unshifted(node)[0] for node, _ in group]
+        values = [value - nodes.unshifted(node)[1] for node, value in group]
+        if all(isinstance(core, Label) for core in cores):
+            case.fix_labels(cores[0].shuffle, dict(zip(cores, values, strict=True)))
+        elif all(isinstance(core, Affine) for core in cores):
+            case.fixed.update(_solution(cores, values))
+        else:
+            case = _first(case, _equal(group), budget)
+    return case
+
+
+def with_bags(field: Ring, piece: Piece, point: Point, case: Case, budget: Budget) -> Case:
+    return _first(case, lambda part: literal_bags(field, piece.bags, part) == point[-1], budget)
+
+
+def _equal(group: Sequence[tuple[Node, int]]) -> Callable[[Case], bool]:
+    return lambda case: all(case.force(node) == value for node, value in group)
+
+
+def _first(case: Case, wanted: Callable[[Case], bool], budget: Budget) -> Case:
+    return next(part for part, found in explore(case, wanted, budget) if found)
+
+
+def _solution(cores: Sequence[Affine], values: Sequence[int]) -> dict[nodes.Draw, int]:
+    ring, columns = cores[0].ring, columns_by_draw(cores)
+    # One more column for each draw records how much of it a reduction has used.
+    tracked = ({**column, j: ring.neg(1)} for j, column in enumerate(columns.values(), len(cores)))
+    target = (
+        ring.add(value, ring.neg(core.constant)) for core, value in zip(cores, values, strict=True)
+    )
+    used = Subgroup(ring, tracked).least({j: x for j, x in enumerate(target) if x})
+    return {draw: used.get(j, 0) for j, draw in enumerate(columns, len(cores))}

@@ -1,0 +1,154 @@
+"""The distribution of a coalition's view for one secret, and a witness that two of them differ."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Hashable, Iterator, Sequence
+from fractions import Fraction
+from itertools import combinations, permutations
+from typing import NamedTuple
+
+from pircheck.budget import Budget, OverBudget
+from pircheck.checks import witnesses
+from pircheck.checks.concrete import shrunk
+from pircheck.checks.privacy import preimage
+from pircheck.checks.privacy.mixtures import are_disjoint, separating_point
+from pircheck.checks.privacy.parts import Part, Point
+from pircheck.checks.privacy.pieces import Describer, Law, Piece
+from pircheck.checks.results import Coalition, Witness
+from pircheck.model.runs import Run, replay
+from pircheck.model.scheme import Demand, Scheme
+from pircheck.model.tracing import Asked, Unfaithful
+from pircheck.symbolic.case import Case, Outcome
+
+# Listing this many cases is quicker than guessing at a witness first.
+_FEW_CASES = 500
+_PROBED_LAWS, _PROBES = 30, 12
+
+
+class Origin(NamedTuple):
+    """Where a law came from. `senders` are the queries that the coalition's servers get."""
+
+    demand: Demand
+    senders: Coalition
+    piece: Piece
+
+
+class View:
+    """A mixture of laws."""
+
+    def __init__(
+        self, scheme: Scheme, describer: Describer, asked: Sequence[Asked], coalition: Coalition
+    ) -> None:
+        self.coalition, self.demand = coalition, asked[0].demand
+        self.weights: dict[Law, Fraction] = {}
+        self.origins: dict[Law, Origin] = {}
+        orders = [coalition]
+        if scheme.shuffle_servers:
+            describer.budget.spend(
+                steps=10 * len(asked) * math.perm(scheme.servers, len(coalition))
+            )
+            orders = list(permutations(range(scheme.servers), len(coalition)))
+        share = len(orders) * len({own.demand for own in asked})
+        for demand, case, queries in asked:
+            for senders in orders:
+                for piece in describer.pieces(case, [queries[j] for j in senders]):
+                    law = self.origins.setdefault(
+                        piece.law, Origin(demand, senders, piece)
+                    ).piece.law
+                    self.weights[law] = self.weights.get(law, 0) + piece.case.probability / share
+        assert sum(self.weights.values()) == 1, "the cases do not add up to all outcomes"
+
+    def probability(self, shape: Hashable, point: Point) -> Fraction:
+        own = (w * law.probability(point) for law, w in self.weights.items() if law.shape == shape)
+        return sum(own, Fraction(0))
+
+
+class Comparison:
+    def __init__(self, scheme: Scheme, describer: Describer, first: View, second: View) -> None:
+        self._scheme, self._describer, self._views = scheme, describer, (first, second)
+        self._budget = describer.budget
+        self._origins = second.origins | first.origins
+
+    def witness(self) -> Witness | None:
+        """A leak, or None if the two views have exactly the same distribution."""
+        first, second = (view.weights for view in self._views)
+        shapes: dict[Hashable, dict[Law, Fraction]] = {}
+        for law in self._origins:
+            if difference := first.get(law, 0) - second.get(law, 0):
+                shapes.setdefault(law.shape, {})[law] = Fraction(difference)
+        hard = []
+        for signed in sorted(shapes.values(), key=lambda signed: min(map(self._size, signed))):
+            try:
+                found = self._exactly(signed, Budget("", _FEW_CASES, self._budget.clock))
+            except OverBudget:
+                hard.append(signed)
+                found = self._by_probing(signed)
+            if found:
+                return found
+        return next(filter(None, (self._exactly(signed, self._budget) for signed in hard)), None)
+
+    def _size(self, law: Law) -> tuple[int, list[int]]:
+        bags = self._origins[law].piece.bags
+        records = [term.record for bag in bags for form in bag for term in form]
+        return len(law.slots) + len(records), sorted(records)
+
+    def _exactly(self, signed: dict[Law, Fraction], budget: Budget) -> Witness | None:
+        point = separating_point(signed, budget)
+        if point is None:
+            return None
+        origin = self._origins[next(law for law in signed if law.probability(point))]
+        case = preimage.with_entries(origin.piece, point, self._budget)
+        # The forms as the user wrote them are the easiest to read, and usually serve.
+        found = self._judge(self._run(origin, case.completed().outcome()))
+        if not found and origin.piece.bags:
+            field = self._describer.layout.field
+            case = preimage.with_bags(field, origin.piece, point, case, self._budget)
+            found = self._judge(self._run(origin, case.completed().outcome()))
+        if not found:
+            raise Unfaithful("a leak on symbolic draws did not recur on real ones")
+        return found
+
+    def _by_probing(self, signed: dict[Law, Fraction]) -> Witness | None:
+        """Guesses views. A guess proves a leak only through its exact probabilities."""
+        for origin, done in self._guesses(list(signed)[:_PROBED_LAWS]):
+            point = self._describer.point(origin.piece, done)
+            self._budget.spend(steps=len(point) * len(signed))
+            if sum(weight * law.probability(point) for law, weight in signed.items()):
+                return shrunk(self._scheme, self._run(origin, done.outcome()), self._judge)
+        return None
+
+    def _guesses(self, laws: list[Law]) -> Iterator[tuple[Origin, Case]]:
+        for chooser in (None, *map(random.Random, range(_PROBES))):
+            for law in laws:
+                yield self._origins[law], self._origins[law].piece.case.completed(chooser)
+
+    def _run(self, origin: Origin, outcome: Outcome) -> Run:
+        if self._scheme.shuffle_servers:
+            given = dict(zip(self._views[0].coalition, origin.senders, strict=True))
+            outcome = (*outcome, dealing(self._scheme.servers, given))
+        return replay(self._scheme, origin.demand, outcome)
+
+    def _judge(self, run: Run) -> Witness | None:
+        coalition = self._views[0].coalition
+        [piece] = self._describer.pieces(Case(), [run.queries[server] for server in coalition])
+        shape, point, _ = piece.law
+        chances = [view.probability(shape, point) for view in self._views]
+        if chances[0] == chances[1]:
+            return None
+        laws = [law for law in self._origins if law.shape == shape and law.probability(point)]
+        parts = [slot for _, slot in laws[0].parts() if isinstance(slot, Part)]
+        copies = math.prod(part.relabellings() for part in parts) if are_disjoint(laws) else 1
+        demands = [view.demand for view in self._views]
+        return witnesses.leak(self._scheme, run, coalition, demands, chances, copies)
+
+
+def dealing(servers: int, given: dict[int, int]) -> tuple[int, ...]:
+    """A shuffle of the servers in which those listed get these queries."""
+    rest = (j for j in range(servers) if j not in given.values())
+    return tuple(given[server] if server in given else next(rest) for server in range(servers))
+
+
+def smaller_coalitions(coalition: Coalition) -> Iterator[Coalition]:
+    return combinations(coalition, len(coalition) - 1) if coalition[1:] else iter(())

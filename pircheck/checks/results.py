@@ -1,0 +1,95 @@
+"""What a check is asked, and what it returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Literal
+
+from pircheck.algebra.logs import LogSum
+from pircheck.model.scheme import Demand
+from pircheck.symbolic.case import Outcome
+
+Verdict = Literal["holds", "fails", "undecided"]
+Coalition = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Question:
+    """The model to check a scheme in."""
+
+    coalitions: tuple[Coalition, ...]
+    symmetric: bool = False
+    silent: int | None = None
+    leakage: bool = False
+    # Every set of this many servers lies within one of the coalitions.
+    collude: int = 1
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A counterexample. `details` are its JSON keys, which count from 1 as `message` does."""
+
+    kind: str
+    message: str
+    details: dict[str, Any]
+    # The run that shows it, for those that have one.
+    _demand: Demand | None = field(default=None, repr=False)
+    _outcome: Outcome = field(default=(), repr=False)
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True)
+class Check:
+    """One property. `covers` says what a verdict of holds is about; `reason`, why there is none."""
+
+    verdict: Verdict
+    method: str
+    covers: str = ""
+    outcomes: int | None = None
+    witness: Witness | None = None
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.verdict == "holds"
+
+
+@dataclass(frozen=True)
+class Costs:
+    """In symbols of the field, but for upload, which is in bits. None is not known exactly."""
+
+    download: int | None = None
+    expected_download: Fraction | None = None
+    server_download: int | None = None
+    rate: Fraction | None = None
+    alpha: Fraction | None = None
+    upload_bits: int | None = None
+    upload: LogSum | None = None
+    total_storage: int | None = None
+    per_server_storage: int | None = None
+    storage_overhead: Fraction | None = None
+    shared_randomness: int | None = None
+    capacity_bound: Fraction | None = None
+    capacity_gap: Fraction | None = None
+
+
+@dataclass(frozen=True)
+class Leakage:
+    """Each is the worst over the coalitions. A `max_ratio` of None is infinite."""
+
+    max_ratio: Fraction | None
+    sum_of_maxima: Fraction
+    total_variation: Fraction
+    mutual_information: LogSum
+
+
+@dataclass
+class Findings:
+    """What one method has established. A check that is missing was not finished."""
+
+    checks: dict[str, Check] = field(default_factory=dict)
+    costs: dict[str, Any] = field(default_factory=dict)
+    leakage: Leakage | None = None
+    notes: list[str] = field(default_factory=list)

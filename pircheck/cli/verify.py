@@ -1,0 +1,31 @@
+import argparse
+import os
+import sys
+
+from pircheck.api import load, open_source, verify
+from pircheck.cli import scheme_options
+from pircheck.cli.command import Job, Result
+from pircheck.cli.options import add_sizes
+from pircheck.report.text import plain
+from pircheck.tables.table import Table
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    scheme_options.add_scheme(parser)
+    add_sizes(parser)
+    scheme_options.add_model(parser)
+    parser.add_argument("--explain", action="store_true", help="print how each symbol is decoded")
+
+
+def run(args: argparse.Namespace, job: Job) -> Result:
+    source = open_source(args.scheme)
+    # Building it here keeps a parameter from being taken for an option of the same name.
+    scheme = load(source, **scheme_options.parameters(args))
+    report = verify(
+        source if isinstance(source, Table) else scheme,
+        explain=args.explain,
+        timeout=job.clock,
+        **scheme_options.model(args),
+    )
+    colour = bool(sys.__stdout__ and sys.__stdout__.isatty()) and not os.environ.get("NO_COLOR")
+    return Result(report.verdict, plain(report, colour), report.to_json())

@@ -1,0 +1,144 @@
+"""Lays a report out for a terminal and for a notebook."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from pircheck.algebra.exact import Rational, short_text
+from pircheck.algebra.logs import LogSum
+from pircheck.checks.results import Check
+from pircheck.model.usercode import printable
+
+if TYPE_CHECKING:
+    from pircheck.report.report import Report
+
+_WIDTH = 100
+_ANSI = {"holds": "32", "fails": "1;31", "undecided": "33"}
+_CSS = {"holds": "#1a7f37", "fails": "#cf222e", "undecided": "#9a6700"}
+
+
+def plain(report: Report, colour: bool = False) -> str:
+    def verdict(word: str, width: int = 0) -> str:
+        return f"\x1b[{_ANSI[word]}m{word:{width}}\x1b[0m" if colour else f"{word:{width}}"
+
+    width = max(len(name) for name in (*report.checks, "correctness")) + 2
+    lines = [*_heading(report), ""]
+    for name, check in report.checks.items():
+        label = name.replace("_", " ")
+        lines.append(f"  {label:{width}}{verdict(check.verdict, 11)}{_summary(check)}".rstrip())
+        lines += [part for line in _detail(check) for part in _wrapped(line, "      ")]
+    lines += ["", *(f"  {label:{width}}{value}" for label, value in _measures(report)), ""]
+    if report.explanation:
+        lines += [*report.explanation, ""]
+    lines += [part for note in report.notes for part in _wrapped(f"note: {note}", "")]
+    return "\n".join([*lines, f"{verdict(report.verdict)}: {_conclusion(report)}"])
+
+
+def html(report: Report) -> str:
+    from html import escape
+
+    def verdict(word: str) -> str:
+        return f'<b style="color:{_CSS[word]}">{word}</b>'
+
+    def row(*cells: str) -> str:
+        return "<tr>" + "".join(f'<td style="text-align:left">{c}</td>' for c in cells) + "</tr>"
+
+    def block(lines: list[str]) -> str:
+        return "<pre>" + escape("\n".join(lines)) + "</pre>" if lines else ""
+
+    rows = [
+        row(name.replace("_", " "), verdict(c.verdict), escape(_summary(c)) + block(_detail(c)))
+        for name, c in report.checks.items()
+    ]
+    rows += [row(label, "", escape(value)) for label, value in _measures(report)]
+    # The two classes stop notebooks from reading a user's dollar signs as mathematics.
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore">{block(_heading(report))}'
+        f"<table>{''.join(rows)}</table>"
+        f"{block([*report.explanation, *(printable(f'note: {note}') for note in report.notes)])}"
+        f"<p>{verdict(report.verdict)}: {escape(_conclusion(report))}</p></div>"
+    )
+
+
+def _wrapped(line: str, indent: str) -> list[str]:
+    return textwrap.wrap(
+        printable(line),
+        _WIDTH,
+        initial_indent=indent,
+        subsequent_indent=indent + "  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def parameter_text(parameters: dict[str, Rational | str]) -> str:
+    return ", ".join(
+        f"{n} = {v if isinstance(v, str) else short_text(v)}" for n, v in parameters.items()
+    )
+
+
+def _heading(report: Report) -> list[str]:
+    lines = [f"{report.name}: {parameter_text(report.parameters)}, over GF({report.field})"]
+    if report.assumptions:
+        lines.append("assuming " + "; ".join(f"{k}: {v}" for k, v in report.assumptions.items()))
+    return [printable(line).replace("\n", "\\n") for line in lines]
+
+
+def _summary(check: Check) -> str:
+    return f"{check.covers}, by {check.method}" if check else ""
+
+
+def _detail(check: Check) -> list[str]:
+    return str(check.witness or check.reason or "").splitlines()
+
+
+def _conclusion(report: Report) -> str:
+    if report:
+        count = short_text(report.checks["correctness"].outcomes or 0)
+        return f"proved for every wanted record and all outcomes of the draws ({count} in all)"
+    names = [n for n, check in report.checks.items() if check.verdict == report.verdict]
+    return ", ".join(names).replace("_", " ")
+
+
+def _logs(value: LogSum) -> str:
+    rational = value.rational()
+    if rational is not None:
+        return short_text(rational)
+    rounded = f"about {float(value):.6g}"
+    return f"{value}, {rounded}" if len(str(value)) < 50 else rounded
+
+
+def _measures(report: Report) -> Iterator[tuple[str, str]]:
+    c, unit, s = report.costs, "bits" if report.field == 2 else "symbols", short_text
+    if c.download is None or c.expected_download is None or c.server_download is None:
+        yield "download", "not known exactly"
+    else:
+        expected, most = s(c.expected_download), s(c.server_download)
+        yield (
+            "download",
+            f"{s(c.download)} {unit} at worst, {expected} expected, {most} from one server",
+        )
+        yield "rate", f"{s(c.rate) if c.rate else 'none'}, with alpha = {s(c.alpha or 0)}"
+    if c.capacity_bound is not None and c.capacity_gap is not None:
+        side = "above" if c.capacity_gap > 0 else "below"
+        gap = f"is {s(abs(c.capacity_gap))} {side}" if c.capacity_gap else "meets"
+        yield "capacity", f"the expected download {gap} the bound of {s(c.capacity_bound)}"
+    if c.upload is not None and c.upload_bits is not None:
+        yield "upload", f"{s(c.upload_bits)} bits (unrounded: {_logs(c.upload)})"
+    total, each, overhead = (
+        s(x or 0) for x in (c.total_storage, c.per_server_storage, c.storage_overhead)
+    )
+    yield "stored", f"{total} {unit} in all, at most {each} on a server, overhead {overhead}"
+    if c.shared_randomness:
+        yield "shared", f"{s(c.shared_randomness)} {unit} of randomness among the servers"
+    if leak := report.leakage:
+        yield (
+            "leakage",
+            (
+                f"likelihood ratio {s(leak.max_ratio) if leak.max_ratio else 'inf'}, sum of maxima "
+                f"{s(leak.sum_of_maxima)}, total variation {s(leak.total_variation)}"
+            ),
+        )
+        yield "", f"mutual information in bits: {_logs(leak.mutual_information)}"

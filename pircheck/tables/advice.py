@@ -1,0 +1,89 @@
+"""What a table's author should know besides the verdict: cures for a leak, and idle downloads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import combinations, islice
+
+from pircheck.budget import Budget
+from pircheck.checks.examine import examine
+from pircheck.checks.results import Check, Question
+from pircheck.checks.witnesses import listing
+from pircheck.errors import Undecided
+from pircheck.model.retrieval import recipes
+from pircheck.model.scheme import Demand
+from pircheck.tables.scheme import scheme_of
+from pircheck.tables.table import Table
+from pircheck.tables.writer import format_sum
+
+_SHUFFLES = ("symbols", "mix", "servers")
+_CURE_CASES = 20_000
+_MOST_IDLE_NOTES = 5
+
+
+def assumptions(table: Table) -> dict[str, str]:
+    shuffle = " ".join(name for name in _SHUFFLES if name in table.shuffle)
+    return {"shuffle": shuffle or "none", "order": "as-written" if table.as_written else "sorted"}
+
+
+def notes(
+    table: Table, question: Question, checks: Mapping[str, Check], budget: Budget
+) -> list[str]:
+    found = list(table.warnings)
+    try:
+        if checks["privacy"].verdict == "fails":
+            found += islice(_cures(table, question, checks, budget), 1)
+        # With silent servers, downloads that are spare are the point.
+        if checks["correctness"] and not question.silent:
+            found += islice(_idle(table, budget), _MOST_IDLE_NOTES)
+    except Undecided:
+        pass
+    return found
+
+
+def _cures(
+    table: Table, question: Question, checks: Mapping[str, Check], budget: Budget
+) -> Iterator[str]:
+    """Changes to the header that make the table private and break nothing, the fewest first."""
+    changes = ["sorted"] if table.as_written else []
+    changes += [name for name in ("symbols", "servers", "mix") if name not in table.shuffle]
+    needed = {"privacy", *(name for name, check in checks.items() if check)} - {"pir_code"}
+    choices = [set(c) for size in (1, 2, 3) for c in combinations(changes, size)]
+    for choice in sorted(choices, key=lambda choice: "mix" in choice):
+        shuffle = table.shuffle | choice - {"sorted"}
+        if "symbols" in choice and "mix" in shuffle:
+            continue
+        shuffle -= {"symbols"} if "mix" in shuffle else set()
+        cured = replace(
+            table, shuffle=shuffle, as_written=table.as_written and "sorted" not in choice
+        )
+        budget.clock.check()
+        trial = Budget("", min(budget.cases, _CURE_CASES), budget.clock)
+        try:
+            after = examine(scheme_of(cured), replace(question, leakage=False), False, None, trial)
+        except Undecided:
+            continue
+        if all(after.checks[name] for name in needed):
+            lines = assumptions(cured).items() - assumptions(table).items()
+            header = listing(f"`{key}: {value}`" for key, value in sorted(lines))
+            yield f"with {header} the table is private (checked), if the real scheme does so too"
+
+
+def _idle(table: Table, budget: Budget) -> Iterator[str]:
+    scheme = scheme_of(table)
+    for want, rows in enumerate(table.blocks):
+        for row in rows:
+            budget.clock.check()
+            sent = [(server, form) for server, cell in enumerate(row.cells) for form in cell]
+            _, steps = recipes(scheme, Demand((want,)), [form for _, form in sent])
+            used = {number for recipe in steps.values() for number in recipe}
+            idle = [
+                f"{format_sum(table, form)} (server {server + 1})"
+                for number, (server, form) in enumerate(sent)
+                if number not in used
+            ]
+            if idle:
+                where = f"line {row.line}: " if row.line else ""
+                name = table.records[want]
+                yield f"{where}{name} is decoded without {listing(idle)}; privacy may still need it"

@@ -1,0 +1,1 @@
+"""Turns a scheme into another. The result is checked afresh, like any scheme."""
