@@ -1,0 +1,1 @@
+"""Runs cases over ranges of parameters, and keeps their results."""
