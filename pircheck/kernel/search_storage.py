@@ -13,10 +13,10 @@ from typing import Any
 
 from .fields import Rejected
 from .search_problem import Beyond, Problem, Tick, in_integers, only_known, read_weights
-from .subspaces import Map, Space, apply, decodes, image, mixes, orbit, span, subspaces, swap
+from .subspaces import Space, image, mixes, orbit, span, subspaces, swap
 
-MOST_MAPS = 1500
-MOST_STEPS = 300_000_000
+MOST_CODES = 50_000_000
+MOST_SYMMETRIES = 1500
 MOST_ROWS = 200_000
 
 # One subspace for each server.
@@ -32,14 +32,12 @@ def codes(problem: Problem, tick: Tick = lambda: None) -> Iterator[Spaces]:
     """
     n, k, R = problem.n, problem.k, problem.R
     stores = [space for space in subspaces(k * R) if len(space) == problem.held]
-    maps = mixes(k, R) + [swap(j - 1, j, k, R) for j in range(1, k)]
-    identity = swap(0, 0, k, R)
-    symmetries = orbit(identity, maps, _compose, MOST_MAPS)
-    count = math.comb(len(stores) + n - 1, n)
-    if count * (n + _row_count(problem) // len(symmetries)) > MOST_STEPS:
-        raise Beyond(f"there are too many storage codes to list: {count}, before symmetry")
+    if (count := math.comb(len(stores) + n - 1, n)) > MOST_CODES:
+        raise Beyond(f"{n} servers have {count} storage codes, past the limit of {MOST_CODES}")
     index = {store: i for i, store in enumerate(stores)}
-    moves = [[index[image(mapping, store)] for store in stores] for mapping in symmetries]
+    maps = mixes(k, R) + [swap(j - 1, j, k, R) for j in range(1, k)]
+    generators = [tuple(index[image(mapping, store)] for store in stores) for mapping in maps]
+    moves = orbit(tuple(index.values()), generators, _compose, MOST_SYMMETRIES)
 
     def extend(code: list[int]) -> Iterator[Spaces]:
         tick()
@@ -53,42 +51,55 @@ def codes(problem: Problem, tick: Tick = lambda: None) -> Iterator[Spaces]:
     return extend([])
 
 
-def _compose(first: Map, second: Map) -> Map:
-    return tuple(apply(first, unit) for unit in second)
-
-
-def _row_count(problem: Problem) -> int:
-    lengths = [len(query) for query in subspaces(problem.held) if len(query) <= problem.longest]
-    ways = [1] + [0] * problem.most_bits
-    for _ in range(problem.n):
-        ways = [sum(ways[bits - d] for d in lengths if d <= bits) for bits in range(len(ways))]
-    if sum(ways) > MOST_ROWS:
-        raise Beyond(f"a storage code has over {MOST_ROWS} rows")
-    return sum(ways)
+def _compose(first: tuple[int, ...], second: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple([first[i] for i in second])
 
 
 def usable_rows(problem: Problem, code: Spaces) -> list[list[Spaces]]:
     """For each record, the rows that decode it and that a private scheme might use."""
-    most_bits = problem.most_bits
     inner = [query for query in subspaces(problem.held) if len(query) <= problem.longest]
-    rows: list[tuple[Spaces, Space, int]] = [((), (), 0)]
-    for store in code:
-        queries = [image(store, query) for query in inner]
-        rows = [
-            ((*row, query), span(query, known), bits + len(query))
-            for row, known, bits in rows
-            for query in queries
-            if bits + len(query) <= most_bits
+    wanted = [tuple(1 << j * problem.R + i for i in range(problem.R)) for j in range(problem.k)]
+    # A query that is used for one record is used for every record, so it leaves room for each.
+    queries = [
+        [
+            query
+            for query in (image(store, query) for query in inner)
+            if all(len(span(bits, query)) <= problem.most_bits for bits in wanted)
         ]
-    records = range(problem.k)
-    blocks = [[row for row, known, _ in rows if decodes(known, j, problem.R)] for j in records]
+        for store in code
+    ]
+    blocks = [_decoding(queries, bits, problem.most_bits) for bits in wanted]
     while True:
-        # A query that is used for one record is used for every record.
         sent = [{asked for row in block for asked in enumerate(row)} for block in blocks]
         common = set.intersection(*sent)
         if all(asked == common for asked in sent):
             return blocks
         blocks = [[row for row in block if common.issuperset(enumerate(row))] for block in blocks]
+
+
+def _decoding(queries: list[list[Space]], wanted: Space, most_bits: int) -> list[Spaces]:
+    rows: list[tuple[Spaces, Space, int]] = [((), (), 0)]
+    for options in queries:
+        # Rows that know the same, for the same bits, go on in the same ways.
+        ways: dict[tuple[Space, int], list[tuple[Space, Space, int]]] = {}
+        for _, known, bits in rows:
+            if (known, bits) not in ways:
+                fitting = (query for query in options if bits + len(query) <= most_bits)
+                steps = ((query, span(query, known), bits + len(query)) for query in fitting)
+                # Each dimension of the record that is still missing takes one more bit.
+                ways[known, bits] = [
+                    (query, more, sent)
+                    for query, more, sent in steps
+                    if sent + len(span(wanted, more)) - len(more) <= most_bits
+                ]
+        if sum(len(ways[known, bits]) for _, known, bits in rows) > MOST_ROWS:
+            raise Beyond(f"a storage code has over {MOST_ROWS} rows")
+        rows = [
+            ((*row, query), more, sent)
+            for row, known, bits in rows
+            for query, more, sent in ways[known, bits]
+        ]
+    return [row for row, known, _ in rows if span(wanted, known) == known]
 
 
 def storage(problem: Problem, rows: list[Any]) -> Fraction | None:

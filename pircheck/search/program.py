@@ -10,8 +10,11 @@ from typing import Any, NamedTuple
 from pircheck.algebra.exact import Rational
 from pircheck.bounds.exact_lp import Optimal, Row, minimize
 from pircheck.clock import Clock
+from pircheck.errors import TooLarge
 
 TOTAL = "total"
+# An exact solve cannot be interrupted, and its time grows with the cube of this.
+MOST_CONSTRAINTS = 1200
 _COLUMNS_AT_ONCE = 60
 
 
@@ -50,11 +53,9 @@ def solve(columns: Sequence[Column], ceiling: int, clock: Clock, blocks: int = 1
     It is the price of having no scheme, so that the program always has an optimum and a dual.
     """
     columns = [Column(ceiling, {total(record): 1 for record in range(blocks)}), *columns]
-    named: dict[Hashable, dict[int, int]] = {}
-    for j, column in enumerate(columns):
-        for name, entry in column.entries.items():
-            if entry:
-                named.setdefault(name, {})[j] = entry
+    named = _constraints(columns)
+    if min(len(named), len(columns)) > MOST_CONSTRAINTS:
+        raise TooLarge(f"a linear program has over {MOST_CONSTRAINTS} constraints")
     rows = [Row(entries, "=", int(_is_total(name))) for name, entries in named.items()]
     best = minimize([column.cost for column in columns], rows, clock)
     assert isinstance(best, Optimal), "having no scheme is a solution"
@@ -64,6 +65,36 @@ def solve(columns: Sequence[Column], ceiling: int, clock: Clock, blocks: int = 1
         [(column.row, x) for column, x in used if x and column.row is not None],
         {name: y for name, y in zip(named, best.dual, strict=True) if y},
     )
+
+
+def _constraints(columns: Sequence[Column]) -> dict[Hashable, dict[int, int]]:
+    named: dict[Hashable, dict[int, int]] = {}
+    for j, column in enumerate(columns):
+        for name, entry in column.entries.items():
+            if entry:
+                named.setdefault(name, {})[j] = entry
+    return named
+
+
+def shortlist(columns: Sequence[Column], clock: Clock) -> list[Column]:
+    """The columns that an optimum uses in floating point: good for a scheme, not for a bound."""
+    import highspy
+
+    highs: Any = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("time_limit", clock.remaining() or highspy.kHighsInf)
+    count = len(columns)
+    highs.addVars(count, [0.0] * count, [highspy.kHighsInf] * count)
+    highs.changeColsCost(count, list(range(count)), [float(column.cost) for column in columns])
+    for name, entries in _constraints(columns).items():
+        value = float(_is_total(name))
+        highs.addRow(value, value, len(entries), list(entries), list(entries.values()))
+    clock.check()
+    highs.run()
+    clock.check()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return []
+    return [column for column, x in zip(columns, highs.getSolution().col_value, strict=True) if x]
 
 
 def generate(

@@ -1,5 +1,6 @@
 """Builds tables from rows of forms, works out their costs, and has them verified."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -12,8 +13,8 @@ from pircheck.tables import limits
 from pircheck.tables.table import Cell, Row, Sum, Table
 from pircheck.tables.writer import record_names
 
-# Up to here `shuffle: servers` spreads a row over the servers. Its n! orders then grow too many.
-MOST_SHUFFLED = 5
+# `shuffle: servers` keeps a table short, but gives `verify` n! outcomes for each row.
+_MOST_SHUFFLED = 2000
 
 # What one server is asked for. Bit j*R + i of a form is the coefficient of bit i of record j.
 Forms = tuple[int, ...]
@@ -65,7 +66,7 @@ def spread(problem: Problem, block: Block) -> tuple[Block, list[str]]:
     width = max(len(row) for row, _ in block)
     if width == 1:
         return block, []
-    if problem.n <= MOST_SHUFFLED:
+    if math.factorial(problem.n) <= max(width, _MOST_SHUFFLED // len(block)):
         return block, ["servers"]
     block = [((*row, *[()] * (width - len(row))), p / width) for row, p in block]
     return [(row[turn:] + row[:turn], p) for row, p in block for turn in range(width)], []
@@ -140,7 +141,7 @@ def confirm(problem: Problem, table: Table, clock: Clock) -> None:
 
     clock.check()
     clock.progress("verifying a scheme")
-    report = verify(table, timeout=clock.remaining())
+    report = verify(table, timeout=clock)
     promised = costs_of(table)
     measured = [getattr(report.costs, name) for name in Costs._fields]
     if report.verdict == "undecided" or (report.verdict == "holds" and None in measured):

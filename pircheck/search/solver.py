@@ -163,22 +163,26 @@ class Solver:
     def _coded(self) -> None:
         if self.problem.longest > self.problem.held:
             raise Undecided("the search over storage codes does not cover padded answers")
+        problem = self.problem
         weights: dict[Any, Fraction] = {}
-        for count, code in enumerate(codes(self.problem, self.clock.check)):
-            self.clock.progress("storage codes", count)
-            coded = best_for_code(self.problem, code, self.clock)
-            weights.update(coded.weights)
-            self._offer(coded.scheme)
-            if self.settled("linear"):
-                return
+        # A scheme on fewer servers will do, and their codes are far fewer.
+        for servers in range(1, problem.n + 1):
+            weights.clear()
+            for count, code in enumerate(codes(problem._replace(n=servers), self.clock.check)):
+                self.clock.progress(f"storage codes on {servers} servers", count)
+                coded = best_for_code(problem, code, self.clock)
+                weights.update(coded.weights)
+                self._offer(coded.scheme)
+                if self.settled("linear"):
+                    return
         self._prove(Bound(self.value, "linear", "storage", weight_rows(weights)))
 
     def _z3(self) -> None:
-        if self.problem.measure in ("", *MAXIMA):
+        # The formulas say nothing of what is stored, so they seldom add to the search over codes.
+        if self.problem.measure in ("", *MAXIMA) and (self._replicated or self.method == "z3"):
             from pircheck.search.truth_tables import z3_bound
 
-            if self.covers != "linear" or not self.settled("linear"):
-                self._prove(z3_bound(self.problem, self.clock))
+            self._prove(z3_bound(self.problem, self.clock))
 
 
 def _above(first: Fraction | None, second: Fraction | None) -> bool:

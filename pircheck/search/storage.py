@@ -21,6 +21,7 @@ class Coded(NamedTuple):
 
 
 def best_for_code(problem: Problem, code: Spaces, clock: Clock) -> Coded:
+    """Servers past the end of the code are never asked anything."""
     k = problem.k
     blocks = usable_rows(problem, code)
     if not blocks[0]:
@@ -41,5 +42,6 @@ def best_for_code(problem: Problem, code: Spaces, clock: Clock) -> Coded:
     chosen: list[Block] = [[] for _ in range(k)]
     for (j, row), probability in solution.rows:
         chosen[j].append((row, probability))
-    stores = code if problem.held < k * problem.R else ()
+    idle = [code[0][:1]] * (problem.n - len(code))
+    stores = [*code, *idle] if problem.held < k * problem.R else []
     return Coded(solution.value / k, solution.weights, build(problem, chosen, stores=stores))

@@ -7,10 +7,12 @@ from fractions import Fraction
 
 from pircheck.clock import Clock
 from pircheck.kernel.search_problem import Problem
-from pircheck.search.program import Column, solve, total
+from pircheck.search.program import Column, shortlist, solve, total
 from pircheck.search.schemes import Block, Forms, build, check_size, spread
 from pircheck.search.sums import Plan, Query, relabelled, uses, view, views
 from pircheck.tables.table import Table
+
+_SOLVED_WHOLE = 500
 
 
 def best_rows(
@@ -41,6 +43,8 @@ def best_rows(
     program = [column._replace(entries={**column.entries, total(): 1}) for column in usable]
     program += [Column(0, {seen: -count for seen, count in orbit}) for orbit in orbits]
     ceiling = max((int(column.cost) for column in usable), default=0) + 1
+    if len(program) > _SOLVED_WHOLE:
+        program = shortlist(program, clock)
     solution = solve(program, ceiling, clock)
     if solution.value is None:
         return None

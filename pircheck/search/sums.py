@@ -90,7 +90,7 @@ class Plans:
             if max(plan.lengths) <= self.problem.longest:
                 kept.setdefault(_likeness(plan.queries, self.problem.k), plan)
                 if self.count + len(kept) > self.limit:
-                    raise TooLarge(f"there are over {self.limit} kinds of row of disjoint sums")
+                    raise TooLarge("there are too many rows of disjoint sums to list")
         self.count += len(kept)
         self.clock.progress("rows of sums", self.count)
         return list(kept.values())
@@ -189,7 +189,7 @@ def view(query: Query, k: int, wanted: int = 0) -> Hashable:
         return min(relabelled(query, (wanted, *order)) for order in permutations(others))
     # With few sums it is cheaper to try their orders, and to sort the records.
     orders = (uses(order, k) for order in set(permutations(query)))
-    return min((used[wanted], *sorted(used[j] for j in others)) for used in orders)
+    return min((used[wanted], tuple(sorted(used[j] for j in others))) for used in orders)
 
 
 def views(query: Query, k: int) -> list[Hashable]:

@@ -27,11 +27,13 @@ SECONDS, SECONDS_IN_ALL = 10, 30
 Lengths = tuple[tuple[int, int], ...]
 
 
-def formula(k: int, R: int, answers: Lengths, together: bool) -> str:
+def formula(k: int, R: int, answers: Lengths, together: bool, symmetry: bool = True) -> str:
     """Truth tables that can each be completed, and if `together` also give record 1."""
     lines: list[str] = []
     for server, (bits, others) in enumerate(answers):
         lines += _table(f"s{server}", k, R, k, _at_most(bits), _at_most(others))
+    if symmetry:
+        lines += _ordered(k, R, len(answers))
     if together:
         lines += _decoding(k, R, [bits for bits, _ in answers])
     parts = [f"an answer of {bits} bits that {others} more complete" for bits, others in answers]
@@ -41,6 +43,19 @@ def formula(k: int, R: int, answers: Lengths, together: bool) -> str:
 
 def _at_most(bits: int) -> Limit:
     return lambda count: "true" if count < 2**bits else "false"
+
+
+def _ordered(k: int, R: int, servers: int) -> Iterator[str]:
+    """Renames the values of each record, by which servers' responses to database 0 they occur in.
+
+    Value 0 occurs in all of them, so it keeps its name, and so does database 0.
+    """
+    for record, value in product(range(k), range(1, 2**R)):
+        earlier: list[str] = []
+        for server in range(servers):
+            before, after = (f"s{server}.meets.0.{record}.{v}" for v in (value - 1, value))
+            yield f"(assert (=> {smtlib.joined('and', [*earlier, after])} {before}))"
+            earlier.append(f"(= {before} {after})")
 
 
 def _decoding(k: int, R: int, lengths: list[int]) -> Iterator[str]:
@@ -86,6 +101,8 @@ def z3_bound(problem: Problem, clock: Clock) -> Bound | None:
             live.remove(gone)
         else:
             clock.check()
+            if "unknown" in answers.values():
+                raise Undecided("z3 ran out of time on a formula; a longer --timeout allows more")
             return None
     return Bound(Fraction(0) if live else None, "any", "z3", formulas)
 
