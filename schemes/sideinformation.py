@@ -4,7 +4,7 @@ from pircheck import Database, Field, Form, Rng, Scheme, scheme
 
 
 @scheme(
-    source="Kadhe, Garcia, Heidarzadeh, El Rouayheb and Sprintson, arXiv 1709.00112 (reconstruction)",
+    source="Kadhe et al., arXiv 1709.00112 (reconstruction)",
     needs=["n = 1", "1 <= M < k"],
     claims=["download = (k-M)*R", "upload = 0"],
 )

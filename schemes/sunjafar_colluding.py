@@ -22,7 +22,7 @@ def sunjafar_colluding(n: int, k: int, R: int, T: int = 2) -> Scheme:
 
     def query(rng: Rng, want: int) -> list[list[Form]]:
         fresh = [rng.mix(record) for record in X]
-        sums = {(want,): [X.sum([])] * count(1)}
+        sums: dict[tuple[int, ...], list[Form]] = {(want,): [X.sum([])] * count(1)}
         for K in (K for K in types if want not in K):
             message = [X.sum(fresh[i].pop() for i in K) for _ in range(count(len(K)))]
             # The sums of K are enough of a Reed-Solomon word to give the rest, which hide the

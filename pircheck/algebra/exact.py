@@ -25,12 +25,12 @@ def exact_json(value: Rational) -> int | str:
 def short_text(value: Rational) -> str:
     """The exact value if it is short, and otherwise one that is marked as rounded."""
     top, bottom = value.numerator, value.denominator
-    if top.bit_length() + bottom.bit_length() <= 64:
+    if top.bit_length() + bottom.bit_length() <= 40:
         return exact_text(value)
     nearest = (2 * top + bottom) // (2 * bottom)
-    if nearest and value != nearest and abs(value - nearest) < Fraction(1, 1000):
-        sign = "+" if value > nearest else "-"
-        return f"{short_text(nearest)} {sign} {short_text(abs(value - nearest))}"
+    gap = Fraction(top - nearest * bottom, bottom)
+    if nearest and gap and abs(gap) < Fraction(1, 1000):
+        return f"{short_text(nearest)} {'+' if gap > 0 else '-'} {short_text(abs(gap))}"
     return f"about {_leading(top) / _leading(bottom):.4g}".replace("e+", "e")
 
 

@@ -24,7 +24,12 @@ COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "<": operator.lt,
     ">": operator.gt,
 }
-_ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
+_ARITHMETIC: dict[str, Callable[[Any, Any], Value]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+}
 
 
 class UndefinedValue(InputError):
@@ -108,12 +113,12 @@ class Formula(NamedTuple):
                 raise UndefinedValue(self.pointing("this takes the logarithm of 0 or less"))
             return LogSum.log2(number)
         args: list[Any] = [arg.value(values) for arg in self.args]
-        result: Value
+        result: Rational | LogSum
         if self.op in ("min", "max"):
             result = min(args) if self.op == "min" else max(args)
         elif self.op in ("floor", "ceil"):
             sign = 1 if self.op == "floor" else -1
-            return sign * _floor(args[0] * sign)
+            result = sign * _floor(args[0] * sign)
         elif self.op == "-":
             result = (args[0] if len(args) == 2 else 0) + args[-1] * -1
         elif self.op == "/":
@@ -139,13 +144,13 @@ class Formula(NamedTuple):
             return sympy.Rational(self.rational({}))
         if self.name:
             return sympy.Symbol(self.name, positive=True, integer=True)
+        if self.op in COMPARISONS:
+            sides = (arg.sympy() for arg in self.args)
+            return sympy.Rel(*sides, "==" if self.op == "=" else self.op, evaluate=False)
         builders: dict[str, Callable[..., Any]] = {
-            **COMPARISONS,
             **_ARITHMETIC,
             "-": operator.sub if len(self.args) == 2 else operator.neg,
             "^": operator.pow,
-            "=": sympy.Eq,
-            "!=": sympy.Ne,
             "divides": lambda a, b: sympy.Eq(sympy.Mod(b, a), 0),
             "and": sympy.And,
             "or": sympy.Or,

@@ -129,7 +129,7 @@ class Sending:
         return masks
 
     def _by_rank(self, group: list[tuple[int, Terms]]) -> Masks | None:
-        """For affine coefficients, where inclusion and exclusion over the forms is the less work."""
+        """For affine coefficients, where inclusion and exclusion over the forms is quicker."""
         equations: dict[int, list[Node | None]] = {}
         for number, cell in group:
             equations.setdefault(number, []).append(coefficient(self._field, cell))

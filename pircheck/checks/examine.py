@@ -94,7 +94,7 @@ def _check_repeatable(scheme: Scheme, purity: Purity) -> None:
 
 
 def _probe(judges: Judges, purity: Purity, budget: Budget, found: Findings) -> None:
-    """Where a check is undecided, tries some outcomes. That can find a failure, and nothing else."""
+    """Where a check is undecided, tries some outcomes. That can only find a failure."""
     scheme, chooser, steps = judges.scheme, random.Random(0), _PROBE_STEPS
     names = [n for n in judges.by_name if n not in found.checks or found.checks[n].reason]
     for attempt in range(20 if names else 0):

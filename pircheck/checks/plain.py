@@ -15,7 +15,7 @@ from pircheck.checks.privacy.leakage import leakage, worst
 from pircheck.checks.results import Check, Coalition, Findings, Witness
 from pircheck.model.purity import Purity
 from pircheck.model.runs import Run, deal, replay, run
-from pircheck.model.scheme import Demand, Scheme, demand_count, secrets
+from pircheck.model.scheme import Demand, Scheme, demand_count, demands, secrets
 from pircheck.model.sources import Chosen
 from pircheck.symbolic.case import Outcome
 from pircheck.symbolic.tape import Tape
@@ -40,7 +40,9 @@ def every_run(
 def enumerate_all(judges: Judges, purity: Purity, budget: Budget, found: Findings) -> None:
     scheme, coalitions = judges.scheme, judges.question.coalitions
     groups = secrets(scheme)
-    _refuse_hopeless(scheme, groups[0][0], budget)
+    if (apparent := apparent_outcomes(scheme)) > budget.cases:
+        count = short_text(apparent).removeprefix("about ")
+        raise OverBudget(f"{budget.exceeded()}: there are about {count} outcomes")
     views: dict[Coalition, list[Distribution]] = {c: [{} for _ in groups] for c in coalitions}
     examples: dict[Hashable, tuple[Demand, Outcome]] = {}
     download, upload, sends_forms, outcomes = Download(scheme), Upload(), False, 0
@@ -87,14 +89,15 @@ def _first_leak(
                 chances = [each[i].get(view, Fraction(0)) for i in (0, number)]
                 if chances[0] != chances[1]:
                     example = replay(scheme, *examples[coalition, view])
-                    demands = groups[0][0], groups[number][0]
-                    return witnesses.leak(scheme, example, coalition, demands, chances)
+                    pair = groups[0][0], groups[number][0]
+                    return witnesses.leak(scheme, example, coalition, pair, chances)
     return None
 
 
-def _refuse_hopeless(scheme: Scheme, demand: Demand, budget: Budget) -> None:
-    """Gives up at once if the choices along a few paths multiply to far too many outcomes."""
-    chooser, sizes = random.Random(0), []
+def apparent_outcomes(scheme: Scheme) -> int:
+    """How many outcomes the choices along a few paths suggest. It serves only to give up early."""
+    chooser = random.Random(0)
+    sizes: list[int] = []
 
     def choose(options: int) -> int:
         sizes[-1] *= options
@@ -102,10 +105,5 @@ def _refuse_hopeless(scheme: Scheme, demand: Demand, budget: Budget) -> None:
 
     for _ in range(3):
         sizes.append(demand_count(scheme))
-        deal(scheme, demand, Chosen(choose))
-    if min(sizes) > budget.cases:
-        raise OverBudget(
-            f"{budget.exceeded()}: it has some {short_text(min(sizes))} outcomes".replace(
-                "some about", "some"
-            )
-        )
+        deal(scheme, next(demands(scheme)), Chosen(choose))
+    return min(sizes)

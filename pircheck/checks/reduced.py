@@ -156,7 +156,7 @@ class Reduction:
         real = replay(self._scheme, trace.demand, done.outcome())
 
         def seen(query: Query) -> object:
-            entries = [done.resolve(x) if isinstance(x, tuple) else x for x in query.entries]  # type: ignore[arg-type]
+            entries = done.resolve_all(query.entries)
             return done.run(lambda _: query._replace(entries=entries).seen())
 
         answers = [[literal(resolved(field, form, done)) for form in own] for own in trace.answers]

@@ -65,7 +65,7 @@ class Record:
     def __getitem__(self, index: slice) -> Record: ...
     def __getitem__(self, index: int | slice) -> Form | Record:
         if type(index) is not slice:
-            return self._block(index, 0)  # type: ignore[arg-type]
+            return self._block(index, 0)
         run = range(self._length)[index]
         if run.step != 1:
             raise IndexError("a slice of a record takes no step")

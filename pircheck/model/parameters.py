@@ -70,10 +70,7 @@ class Restrictions:
         if name in self.defaults and name not in fixed:
             yield from self._solutions({**known, name: self.defaults[name]})
             return
-        step = self._step(name, known)
-        multiples = islice(count(step, step), _WINDOW.get(name, _OTHER_WINDOW))
-        roots = self._roots(name, known)
-        values = [*roots, *multiples] if name in fixed else sorted({*roots, *multiples})
+        values = self._candidates(name, known, name in fixed)
         for value in values:
             try:
                 solutions = list(self._solutions({**known, name: value}))
@@ -84,6 +81,17 @@ class Restrictions:
             yield from solutions
             if solutions and (name in fixed or name == "R" or "R" in known):
                 return
+
+    def _candidates(self, name: str, known: Values, fixed: bool) -> list[int]:
+        roots, step = self._roots(name, known), self._step(name, known)
+        equations = [need for need in self._about(name, known) if need.op == "="]
+        if any(_is_linear(need, name, known) for need in equations):
+            return roots
+        multiples = [*islice(count(step, step), _WINDOW.get(name, _OTHER_WINDOW))]
+        if fixed:
+            return roots + multiples
+        nearby = {x - d for x in known.values() if isinstance(x, int) and x > 1 for d in (0, 1)}
+        return sorted({*roots, *multiples, *nearby})
 
     def _about(self, name: str, known: Values) -> Iterator[Formula]:
         return (n for n in self.needs if name in n.names() and _known(n, {**known, name: 1}))
@@ -116,7 +124,8 @@ class Restrictions:
         broken = self._broken(given) or self._broken({**self.defaults, **given})
         shown = ", ".join(f"{name} = {_text(value)}" for name, value in given.items())
         rule = str(broken) if broken else " and ".join(map(str, self.needs))
-        message = f"{scheme} needs {rule}, which fails at {shown}"
+        problem = "which fails" if broken else "and no values for the others were found"
+        message = f"{scheme} needs {rule}, {problem} at {shown}"
         suspects = [name for name in given if not broken or name in broken.names()]
         for name in sorted(suspects, key=lambda name: (name != "R", name == "k", name == "n")):
             if (nearest := self._nearest(name, given)) is not None:
@@ -151,6 +160,14 @@ def _known(formula: Formula, known: Mapping[str, Any]) -> bool:
 
 def _gap(comparison: Formula, values: Values) -> Fraction:
     return comparison.args[0].rational(values) - comparison.args[1].rational(values)
+
+
+def _is_linear(equation: Formula, name: str, known: Values) -> bool:
+    try:
+        a, b, c = (_gap(equation, {**known, name: x}) for x in (1, 2, 3))
+    except UndefinedValue:
+        return False
+    return b - a == c - b != 0
 
 
 def _text(value: Any) -> str:

@@ -21,12 +21,16 @@ from pircheck.model.scheme import Scheme
 from pircheck.model.usercode import author
 
 # Standard modules whose results follow from their arguments. The others are refused.
-_PURE = frozenset(
-    ["abc", "array", "base64", "binascii", "bisect", "builtins", "cmath", "collections", "contextlib", "copy", "dataclasses", "decimal", "enum", "fractions", "functools", "graphlib", "hashlib", "heapq", "itertools", "json", "logging", "math", "numbers", "operator", "pprint", "re", "statistics", "string", "struct", "textwrap", "types", "typing", "warnings", "zlib"]
-)
-_IMPURE_BUILTINS = frozenset(
-    ["open", "input", "eval", "exec", "compile", "__import__", "globals", "locals", "vars", "id", "breakpoint"]
-)
+_PURE = frozenset([
+    "abc", "array", "base64", "binascii", "bisect", "builtins", "cmath", "collections",
+    "contextlib", "copy", "dataclasses", "decimal", "enum", "fractions", "functools", "graphlib",
+    "hashlib", "heapq", "itertools", "json", "logging", "math", "numbers", "operator", "pprint",
+    "re", "statistics", "string", "struct", "textwrap", "types", "typing", "warnings", "zlib",
+])  # fmt: skip
+_IMPURE_BUILTINS = frozenset([
+    "open", "input", "eval", "exec", "compile", "__import__", "globals", "locals", "vars", "id",
+    "breakpoint",
+])  # fmt: skip
 # These tell a symbolic draw from an integer.
 _REVEALING = frozenset(["type", "dir", "hasattr", "getattr", "__class__", "__dict__", "__name__"])
 _RANDOM_WORDS = ("rand", "shuffle", "rvs", "default_rng")
@@ -47,7 +51,7 @@ class Purity:
             while self._pending:
                 self._visit(*self._pending.pop())
             self._enter_modules()
-        for name in self._attributes if self._library else ():
+        for name in self._attributes if self._library else set[str]():
             drawn = any(word in name.lower() for word in _RANDOM_WORDS)
             if drawn and name not in ("randrange", "randint", "getrandbits", "shuffle", "random"):
                 raise _impure(f"{name} of {self._library}")
@@ -93,10 +97,19 @@ class Purity:
             if item.__module__ == "builtins":
                 self._builtin(item.__name__)
             elif self._origin(item.__module__, item.__name__) == "user":
-                self._watch(name, lambda: list(vars(item).values()))
-                self._reach(name, item.__bases__)
+                self._class(name, item)
         else:
             self._instance(name, item)
+
+    def _class(self, name: str, kind: type) -> None:
+        fields = vars(kind).get("__dataclass_fields__", {})
+        for member in vars(kind).values() if fields else ():
+            code = getattr(getattr(member, "__wrapped__", member), "__code__", None)
+            # The methods that dataclasses writes only store and compare.
+            if code and code.co_qualname.startswith("__create_fn__"):
+                self._seen[id(member)] = member
+        self._watch(name, lambda: list(vars(kind).values()))
+        self._reach(name, [*kind.__bases__, *(field.default_factory for field in fields.values())])
 
     def _instance(self, name: str, item: Any) -> None:
         kind = type(item)
@@ -142,7 +155,6 @@ class Purity:
             self._origin(function.__module__, function.__name__)
 
     def _code(self, code: CodeType, space: dict[str, Any]) -> None:
-        written = not code.co_filename.startswith("<string")
         previous: Any = None
         for step in dis.get_instructions(code):
             name, where = step.argval, f"`{code.co_name}`"
@@ -157,11 +169,11 @@ class Purity:
                 self._reach(name, [sys.modules.get(name), sys.modules.get(name.partition(".")[0])])
             elif step.opname in ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM", "STORE_ATTR"):
                 self._attributes.add(name)
-                if written and name in _REVEALING:
+                if name in _REVEALING:
                     self.needs_real_draws = f"{where} uses {name}"
             elif step.opname == "PUSH_EXC_INFO":
                 self.needs_real_draws = f"{where} has a try or with statement"
-            elif step.opname == "IS_OP" and written and previous.argval not in (None, True, False):
+            elif step.opname == "IS_OP" and previous.argval not in (None, True, False):
                 self.needs_real_draws = f"{where} compares with `is`"
             previous = step
         for constant in code.co_consts:

@@ -75,7 +75,7 @@ def freeze(query: object) -> Query:
             return item, _ENTRY
         if kind is Form or kind is Unordered:
             bags.append((item,) if kind is Form else item._forms)
-            return item, kind
+            return item, kind.__name__
         if isinstance(item, tuple) and hasattr(kind, "_make"):
             values, shape = visit(tuple(item))
             return kind._make(values), frozenset([(kind, shape)])

@@ -41,7 +41,8 @@ class Rng:
     def choice(self, seq: Sequence[T]) -> T:
         if not (size := _size(seq)):
             raise ValueError("there is nothing to choose from")
-        return _items(seq, [self._source.uniform(integers_mod(size))])[0]
+        chosen: list[T] = _items(seq, [self._source.uniform(integers_mod(size))])
+        return chosen[0]
 
     def choices(
         self,

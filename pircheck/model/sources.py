@@ -75,7 +75,7 @@ class Chosen:
 
 
 class Replay(Chosen):
-    """Repeats an outcome. A draw that the outcome lacks, or that does not fit, takes its least value.
+    """Repeats an outcome. A draw that it lacks, or that does not fit, takes its least value.
 
     So every list of draws leads to some real outcome, which `outcome()` then gives.
     """

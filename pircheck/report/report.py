@@ -46,7 +46,7 @@ class Report:
 
     def to_json(self) -> dict[str, Any]:
         """The object that `pircheck verify --json` prints."""
-        data = {
+        data: dict[str, Any] = {
             "format": 1,
             "verdict": self.verdict,
             "scheme": self.name,

@@ -87,7 +87,7 @@ def _heading(report: Report) -> list[str]:
 
 
 def _summary(check: Check) -> str:
-    return f"{check.covers}, by {check.method}" if check else ""
+    return check.covers + (f" ({check.method})" if check.outcomes else "") if check else ""
 
 
 def _detail(check: Check) -> list[str]:
@@ -97,7 +97,7 @@ def _detail(check: Check) -> list[str]:
 def _conclusion(report: Report) -> str:
     if report:
         count = short_text(report.checks["correctness"].outcomes or 0)
-        return f"proved for every wanted record and all outcomes of the draws ({count} in all)"
+        return f"proved for every wanted record and every outcome of the draws, {count} in all"
     names = [n for n, check in report.checks.items() if check.verdict == report.verdict]
     return ", ".join(names).replace("_", " ")
 

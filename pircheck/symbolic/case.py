@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from pircheck.algebra.rings import Ring, integers_mod
 from pircheck.algebra.span import Span, Vector, independent_count, vector_outside
@@ -104,9 +104,12 @@ class Case:
         if isinstance(node, Label | Biased):
             return fixed.get(node, node)  # type: ignore[no-any-return]
         if isinstance(node, Apply):
-            args: list[Any] = list(node.args)
-            return node.build(*(self.resolve(a) if isinstance(a, tuple) else a for a in args))  # type: ignore[arg-type]
+            return node.build(*self.resolve_all(node.args))
         return nodes.linear([(self.resolve(term), c) for term, c in node.terms], node.constant)
+
+    def resolve_all(self, items: Iterable[Any]) -> list[Any]:
+        """Resolves the nodes among the items, which are the only tuples there."""
+        return [self.resolve(cast(Node, x)) if isinstance(x, tuple) else x for x in items]
 
     def force(self, node: Node) -> int:
         """The node's value, splitting the case until it has just one."""

@@ -109,23 +109,22 @@ def _slopes(base: Scheme) -> tuple[tuple[int, ...], tuple[tuple[Slope, ...], ...
     def misfit(why: str) -> InputError:
         return InputError(f"averaging does not fit {base.name}: {why}")
 
+    def slope(entry: Any) -> Slope:
+        core, offset = nodes.unshifted(entry)
+        if isinstance(core, Affine):
+            return core._replace(constant=0), offset
+        if isinstance(core, tuple):
+            raise misfit("its queries must be affine in the draws")
+        return None
+
     found = set()
     for _, case, queries in traces(base, "averaging"):
         if case.fixed or not all(isinstance(draw, int | Affine) for draw in case.log):
             raise misfit("its draws must be uniform integers or field elements, with no branching")
         if any(query.bags for query in queries):
             raise misfit("its queries must be numbers, and not forms")
-        cores = [
-            [nodes.unshifted(x) if isinstance(x, tuple) else None for x in q.entries]
-            for q in queries
-        ]  # type: ignore[arg-type]
-        if not all(isinstance(core[0], Affine) for own in cores for core in own if core):
-            raise misfit("its queries must be affine in the draws")
-        slopes = tuple(
-            tuple(core and (core[0]._replace(constant=0), core[1]) for core in own)
-            for own in cores  # type: ignore[union-attr, call-arg]
-        )
+        slopes = tuple(tuple(map(slope, query.entries)) for query in queries)
         found.add((tuple(nodes.bounds(draw)[1] + 1 for draw in case.log), slopes))
     if len(found) > 1:
         raise misfit("how a query depends on the draws must be the same for every wanted record")
-    return found.pop()  # type: ignore[return-value]
+    return found.pop()

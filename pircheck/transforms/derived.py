@@ -7,7 +7,6 @@ from typing import Any
 
 from pircheck.budget import Budget
 from pircheck.errors import InputError
-from pircheck.model.database import Database
 from pircheck.model.purity import Purity
 from pircheck.model.rng import Rng
 from pircheck.model.scheme import Demand, Scheme, ask, secrets, stored
@@ -16,11 +15,18 @@ from pircheck.symbolic.forms import Form, Layout, Term
 
 
 def derive(
-    base: Scheme, name: str, servers: int, database: Database, *functions: Any, **options: Any
+    base: Scheme,
+    name: str,
+    servers: int,
+    database: Database,
+    query: Callable[..., Any],
+    answer: Callable[[int, Any], Any] | None,
+    decode: Callable[..., Any] | None = None,
+    **options: Any,
 ) -> Scheme:
     """A scheme with the base's kind of demand. The base's claims are not about it."""
-    kind = {"wanted": base.wanted, "held": base.held, "hide_held": base.hide_held}
-    return Scheme(servers, database, *functions, name=f"{name}({base.name})", **kind, **options)
+    options |= {"wanted": base.wanted, "held": base.held, "hide_held": base.hide_held}
+    return Scheme(servers, database, query, answer, decode, name=f"{name}({base.name})", **options)
 
 
 def demand_of(base: Scheme, arguments: Sequence[Any]) -> Demand:

@@ -62,7 +62,7 @@ def _same_queries(base: Scheme) -> list[list[int]]:
     for _, case, queries in traces(base, "merge"):
         seen: dict[Hashable, int] = {}
         for server, query in enumerate(queries):
-            entries = tuple(case.resolve(x) if isinstance(x, tuple) else x for x in query.entries)  # type: ignore[arg-type]
+            entries = tuple(case.resolve_all(query.entries))
             bags = tuple(
                 tuple(frozenset(resolved(field, form._terms, case).items()) for form in bag)
                 for bag in query.bags

@@ -120,7 +120,8 @@ def separating_point(signed: dict[Law, Fraction], budget: Budget) -> Point | Non
         ({}, {i: signed[law] for i, law in enumerate(laws)})
     ]
     for block, cut in differing_blocks(laws):
-        steps, rows, longer = events(cut, budget), {}, []
+        steps, longer = events(cut, budget), []
+        rows: dict[int, Masses] = {}
         for prefix, masses in prefixes:
             budget.spend(steps=len(steps))
             for point, more in steps:

@@ -84,7 +84,7 @@ class Describer:
             case, lambda c: settle(c, entries, bags), self.budget, size
         ):
             if part.fixed:
-                own = [part.resolve(x) if isinstance(x, tuple) else x for x in own]  # type: ignore[arg-type]
+                own = part.resolve_all(own)
             slots, joint = self._slots(own, part)
             # Independent terms never cancel, so which records appear is part of the shape.
             records = frozenset(term.record for bag in left for form in bag for term in form)
@@ -97,7 +97,7 @@ class Describer:
 
     def point(self, piece: Piece, done: Case) -> Point:
         """The piece's view at one outcome of its case."""
-        point = tuple(done.resolve(x) if isinstance(x, tuple) else x for x in piece.entries)  # type: ignore[arg-type]
+        point = tuple(done.resolve_all(piece.entries))
         return (*point, literal_bags(self.layout.field, piece.bags, done)) if piece.bags else point
 
     def _as_bags(self, case: Case, entries: list[Any], bags: Bags) -> tuple[list[Any], Bags]:
@@ -234,5 +234,5 @@ def _entangled(moving: list[Label | Row], entries: list[Any], case: Case) -> Nod
         return next(at for at in moving if isinstance(at, Label))
     if rows:
         return next((at for at in rows if draws.count(at[0]) > 1), None)
-    symbolic = (case.resolve(x) for x in entries if isinstance(x, tuple))  # type: ignore[arg-type]
+    symbolic = case.resolve_all(entries)
     return next((x for x in symbolic if any(v in draws for v in nodes.variables(x))), None)

@@ -69,7 +69,7 @@ class Comparison:
     def __init__(self, scheme: Scheme, describer: Describer, first: View, second: View) -> None:
         self._scheme, self._describer, self._views = scheme, describer, (first, second)
         self._budget = describer.budget
-        self._origins = second.origins | first.origins
+        self._origins = first.origins | second.origins | first.origins
 
     def witness(self) -> Witness | None:
         """A leak, or None if the two views have exactly the same distribution."""

@@ -1,0 +1,32 @@
+import argparse
+import shlex
+from pathlib import Path
+
+from pircheck.cli.command import Job, Result
+from pircheck.cli.options import add_force, check_output
+from pircheck.errors import InputError
+from pircheck.model.usercode import printable
+
+_STARTERS = {".pir": "table.pir", ".py": "python.txt"}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        type=Path,
+        nargs="?",
+        default=Path("draft.pir"),
+        help="ends in .pir or .py (draft.pir)",
+    )
+    add_force(parser)
+
+
+def run(args: argparse.Namespace, job: Job) -> Result:
+    path: Path = args.file
+    starter = _STARTERS.get(path.suffix.lower())
+    if starter is None:
+        raise InputError(f"{str(path)!r} must end in .pir for a table, or in .py for Python")
+    check_output(path, args.force)
+    path.write_bytes((Path(__file__).parent.parent / "starters" / starter).read_bytes())
+    text = f"wrote {path}; check it with\n  pircheck verify --scheme {shlex.quote(str(path))}"
+    return Result("found", printable(text), {"file": str(path)})
