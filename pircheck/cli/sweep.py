@@ -150,7 +150,7 @@ def _plot(state: _Progress, path: Path, force: bool) -> str:
         cause = "the sweep is not finished" if state.unrun else "no case holds"
         return f"{path} was not written: {cause}"
     count = f"{len(records)} of {len(state.done)} cases"
-    caption = f"the {count} that hold, with {question(state.sweep.options())}"
+    caption = f"{count} hold, with {question(state.sweep.options())}"
     picture = plot.picture(records, caption, path.suffix)
     with path.open("wb" if force else "xb") as file:
         file.write(picture)

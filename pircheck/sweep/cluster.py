@@ -112,9 +112,10 @@ def _run(function: bytes, case: _Opaque, limits: Limits, release: str) -> Any:
     abandoned = False
 
     def cancelled() -> bool:
-        # Dask cannot interrupt a task. It only marks it, as when the client has died.
+        # Dask cannot interrupt a task. It only marks it, as when the client has died,
+        # or waits for it, as when the scheduler has.
         nonlocal abandoned
-        abandoned = bool(task.state == "cancelled")
+        abandoned = task.state == "cancelled" or host.status.name in ("closing", "closed")
         return abandoned
 
     with contextlib.closing(Worker(function, limits, cancelled)) as worker:

@@ -33,7 +33,8 @@ def cost(record: Record, name: str) -> Fraction | None:
 
 
 def one_line(value: object) -> str:
-    return "" if value is None else printable(" ".join(map(str.strip, str(value).splitlines())))
+    lines = [] if value is None else str(value).splitlines()
+    return printable(" ".join(filter(None, map(str.strip, lines))))
 
 
 def model_flags(options: Record) -> list[str]:

@@ -87,8 +87,8 @@ def draw(records: Sequence[Record], caption: str) -> Figure:
         for panel, other in zip(panels[1:], (upload, storage), strict=False):
             panel.plot(other, worst, color=colour, marker=marker, markersize=4, linewidth=0.8)
     keys = {
-        "worst case": Line2D([], [], color="grey", marker="o", markersize=4),
-        "expected": Line2D([], [], color="grey", marker="o", fillstyle="none", linestyle=""),
+        "worst case": Line2D([], [], color="black", marker="o", markersize=4),
+        "expected": Line2D([], [], color="black", marker="o", fillstyle="none", linestyle=""),
         "capacity bound": Line2D([], [], color="black", linestyle="--", linewidth=0.8),
     }
     handles, labels = [*legend.values(), *keys.values()], [*legend, *keys]
