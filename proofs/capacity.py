@@ -29,6 +29,9 @@ claim = Claim(
             "induction on k: by privacy and Han's inequality, the rest is at least T/n of the "
             "entropy of the answers for another record, in a database of k - 1",
         ),
-        Identity("(T/n)^k = T/n * (T/n)^(k-1)", "the laws of powers"),
+        Identity(
+            "R + T/n * R * (1-(T/n)^(k-1))/(1-T/n) = R * (1-(T/n)^k)/(1-T/n) if T < n",
+            "one more term of the geometric series",
+        ),
     ],
 )

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from pircheck.algebra.formula import Formula, UndefinedValue
 from pircheck.bounds import entropy
 from pircheck.bounds.claim import MEASURES, Case, Claim, case_text
-from pircheck.bounds.encoding import SORTS, scheme_constraints
+from pircheck.bounds.encoding import MOST_DATABASE_BITS, SORTS, scheme_constraints
 from pircheck.bounds.evidence import Counterexample, Finding
 from pircheck.bounds.smtlib import Answer, Translator, comment, real, script, solve, symbol
 from pircheck.bounds.specimens import Specimens
@@ -24,6 +24,7 @@ from pircheck.errors import OutOfTime, TooLarge, Undecided
 from pircheck.tables.writer import write_table
 
 SECONDS_A_FORMULA = 20
+_DOWNLOADS = {"download", "expected_download"}
 
 
 class Statement(NamedTuple):
@@ -75,11 +76,13 @@ class Prover:
         given = [term for term in map(translator.term, hypotheses) if term != "true"]
         denied = translator.term(conclusion)
         lines = translator.declarations() + [f"(assert (>= {symbol(name)} 1))" for name in free]
-        if free:
-            finding = replace(finding, certificate=self._certificate(case))
+        measures = statement.names() & MEASURES.keys()
+        if free or (measures <= _DOWNLOADS and case["k"] * case["R"] > MOST_DATABASE_BITS):
+            note = "" if free else "too large for truth tables, so by an entropy certificate"
+            finding = replace(finding, note=note, certificate=self._certificate(case))
             lines += self._certified(case)
         else:
-            lines += scheme_constraints(case["n"], case["k"], case["R"], statement.names())
+            lines += scheme_constraints(case["n"], case["k"], case["R"], measures)
         lines += [comment("The hypotheses."), *(f"(assert {term})" for term in given)]
         title = f"{statement.claim.name} at {case_text(case)}"
 
@@ -93,7 +96,7 @@ class Prover:
         finding = replace(finding, verdict="holds", refuted=script(title, violation))
         if not test_vacuity or not given:
             return finding
-        if not free and statement.names() & {"download", "expected_download"}:
+        if not free and measures & _DOWNLOADS:
             with suppress(TooLarge):
                 lines += self._certified(case)
         if self._solve(lines) == "unsat":

@@ -16,6 +16,7 @@ from pircheck.errors import InputError, TooLarge
 MOST_CASES = 2000
 # The scheme that attains a bound is verified for databases of up to this many bits.
 _LARGEST_ATTAINED = 100
+_ENTROPY_RULES = "the rules of the symmetrised entropy program hold for every scheme"
 
 
 def plan(claim: Claim, chosen: Grid) -> tuple[list[Case], list[Case]]:
@@ -25,6 +26,8 @@ def plan(claim: Claim, chosen: Grid) -> tuple[list[Case], list[Case]]:
     """
     if max(chosen.get("T", [1])) > 1 and "T" not in claim.names:
         raise InputError(f"{claim.name} says nothing of collusion; leave out --collude")
+    if chosen:
+        chosen = {"T": [1], **chosen}
     if not claim.entropy:
         return _possible(claim.cases, chosen), []
     used = {name: axis for name, axis in chosen.items() if name in (*claim.entropy_axes, "T")}
@@ -36,7 +39,7 @@ def _possible(grids: Sequence[Grid], chosen: Grid) -> list[Case]:
         raise TooLarge(f"{count} cases are past the limit of {MOST_CASES}")
     cases = cases_of(grids, chosen)
     possible = [case for case in cases if case["T"] <= case.get("n", case["T"])]
-    if not possible or ("n" in chosen and "T" in chosen and possible != cases):
+    if not possible or ("n" in chosen and possible != cases):
         T, n = max(case["T"] for case in cases), min(case["n"] for case in cases)
         raise InputError(f"{T} servers cannot collude when n = {n}; give --n {T} or more")
     return possible
@@ -57,7 +60,12 @@ def evidence_for(claim: Claim, chosen: Grid, prover: Prover) -> Iterator[Evidenc
 
 def _findings(claim: Claim, cases: list[Case], prover: Prover) -> tuple[str, list[Finding]]:
     statement = Statement(claim, claim.hypotheses, claim.conclusion)
-    findings = [prover.decide(statement, each) for case in cases for each in claim.instances(case)]
+    findings = [
+        # A scheme that attains the bound meets the hypotheses, so those cases need no other.
+        prover.decide(statement, each, test_vacuity="n" in case or not claim.attained_by)
+        for case in cases
+        for each in claim.instances(case)
+    ]
     verdicts = [finding.verdict.replace("undefined", "undecided") for finding in findings]
     return "vacuous" if set(verdicts) == {"vacuous"} else worst(verdicts), findings
 
@@ -74,6 +82,8 @@ def _small_cases(claim: Claim, cases: list[Case], prover: Prover) -> Evidence:
                 "in the larger cases: if no reply serves in R-bit retrievals of two records, then "
                 "k*R*alpha <= expected_download"
             )
+    if any(finding.certificate for finding in findings):
+        assumes.append(_ENTROPY_RULES)
     ranges = "".join(f", for {name} = 0 to {most}" for name, most in claim.for_all.items())
     return Evidence(
         kind="small cases",
@@ -87,7 +97,7 @@ def _small_cases(claim: Claim, cases: list[Case], prover: Prover) -> Evidence:
 
 def _certified(claim: Claim, cases: list[Case], prover: Prover) -> Evidence:
     verdict, findings = _findings(claim, cases, prover)
-    assumes = ["the rules of the symmetrised entropy program hold for every scheme"]
+    assumes = [_ENTROPY_RULES]
     if claim.entropy == "alpha":
         assumes.append("R + 1 servers can play any scheme that downloads at most R + 1 bits")
     every = "number of servers" if claim.entropy == "alpha" else "record length"
@@ -108,9 +118,9 @@ def _attained(claim: Claim, scheme: str, cases: list[Case], prover: Prover) -> E
     for case in cases:
         if case["k"] * case["R"] > _LARGEST_ATTAINED:
             continue
-        sizes = {name: case[name] for name in ("n", "k", "R") if name in case}
+        sizes: dict[str, Any] = {name: case[name] for name in ("n", "k", "R") if name in case}
         prover.clock.check()
-        report = verify(scheme, collude=case["T"], timeout=prover.clock.remaining(), **sizes)
+        report = verify(scheme, collude=case["T"], timeout=prover.clock, **sizes)
         prover.clock.check()
         names = claim.names - case.keys()
         costs: dict[str, Any] = {name: getattr(report.costs, name, None) for name in names}
@@ -136,7 +146,8 @@ def _attained(claim: Claim, scheme: str, cases: list[Case], prover: Prover) -> E
 def _controls(claim: Claim, prover: Prover) -> Evidence:
     """The same code on false statements. They are tried in the claim's own cases."""
     grids = claim.entropy_cases if claim.entropy else claim.cases
-    cases = [each for case in cases_of(grids) for each in claim.instances(case)]
+    by_size = sorted(cases_of(grids), key=lambda case: case["k"] * case.get("R", 1))
+    cases = [each for case in by_size for each in claim.instances(case)]
 
     def attack(subject: str, hypotheses: Sequence[str], conclusion: str) -> Finding:
         statement = Statement(claim, hypotheses, conclusion)

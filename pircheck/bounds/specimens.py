@@ -40,7 +40,7 @@ class Specimens:
             {"maximize": "alpha", "download": R + 1},
             {"minimize": "download"},
             {"minimize": "expected_download"},
-            {"maximize": "alpha"},
+            {"maximize": "alpha", "download": n * k * R},
         ]
         for number, question in enumerate(questions):
             if (key := (n, k, R, T, number)) not in self._found:
@@ -69,7 +69,7 @@ def measured(table: Table, collude: int, clock: Clock) -> Specimen | None:
     from pircheck import verify
 
     clock.check()
-    report = verify(table, collude=collude, timeout=clock.remaining())
+    report = verify(table, collude=collude, timeout=clock)
     clock.check()
     costs = {name: getattr(report.costs, name) for name in _VERIFIED}
     if report.verdict != "holds" or None in costs.values():

@@ -35,9 +35,12 @@ def check_steps(claim: Claim, clock: Clock) -> Evidence:
         if isinstance(step, Granted):
             findings.append(Finding(step.formula, "granted", step.reason))
         else:
-            # sympy cancels freely, so z3 must show that both sides of an identity have a value.
-            needs = map(translator.term, _conditions(formula))
-            goal = joined("and", needs) if isinstance(step, Identity) else term
+            goal = term
+            if isinstance(step, Identity):
+                # sympy cancels freely, so z3 must show that both sides have a value.
+                formula, *when = formula.args if formula.op == "if" else (formula,)
+                needs = joined("and", map(translator.term, _conditions(formula)))
+                goal = f"(=> {joined('and', map(translator.term, when))} {needs})"
             text = denying(goal, step.formula)
             is_shown = solve(text, clock, _SECONDS) == "unsat"
             if is_shown and (isinstance(step, Follows) or _is_identity(formula)):

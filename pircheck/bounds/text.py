@@ -7,11 +7,17 @@ from pircheck.bounds.claim import shown_case
 from pircheck.bounds.evidence import Checked, Evidence, Finding
 
 _WIDTH = 100
+# Cases whose parameters alone break a hypothesis are listed up to this many, and then counted.
+_LISTED = 6
 
 
 def claim_text(checked: Checked) -> str:
     claim = checked.claim
-    lines = [f"{claim.name} ({claim.source}): {verdict_text(checked)}", f"  {claim.statement}"]
+    scope = " in the cases listed" * (verdict_text(checked) == "holds")
+    if scope and claim.proof:
+        scope += ", and for all parameters if the granted steps do"
+    heading = f"{claim.name} ({claim.source}): {verdict_text(checked)}{scope}"
+    lines = [heading, f"  {claim.statement}"]
     for piece in checked.evidence:
         lines.append(f"  {piece.kind}: {piece.verdict}")
         for label, text in details(piece):
@@ -52,7 +58,9 @@ def details(piece: Evidence) -> Iterator[tuple[str, str]]:
         elif finding.verdict != "granted":
             yield finding.verdict, f"{finding.subject}: {finding.note}"
     for (verdict, note), findings in sorted(groups.items(), key=lambda group: group[0]):
-        yield verdict, _cases(findings) + (f": {note}" if note else "")
+        is_noise = verdict == "vacuous" and note.endswith(" is false") and len(findings) > _LISTED
+        cases = f"{len(findings)} cases" if is_noise else _cases(findings)
+        yield verdict, cases + (f": {note}" if note else "")
 
 
 def _cases(findings: list[Finding]) -> str:

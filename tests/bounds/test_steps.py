@@ -40,6 +40,7 @@ def test_a_false_step_is_not_accepted():
 
 
 def test_an_identity_needs_a_value_on_both_sides():
+    assert verdict(Identity("(n-1)/(n-1) = 1 if n > 1", "")) == "holds"
     assert verdict(Identity("(n-1)/(n-1) = 1", "")) == "undecided"
     assert verdict(Identity("ceil(alpha) = alpha", "")) == "undecided"
 
