@@ -1,6 +1,6 @@
 """Exact numbers, written for JSON and for people."""
 
-from decimal import Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
 from fractions import Fraction
 
 Rational = int | Fraction
@@ -31,7 +31,8 @@ def short_text(value: Rational) -> str:
     gap = Fraction(top - nearest * bottom, bottom)
     if nearest and gap and abs(gap) < Fraction(1, 1000):
         return f"{short_text(nearest)} {'+' if gap > 0 else '-'} {short_text(abs(gap))}"
-    return f"about {_leading(top) / _leading(bottom):.4g}".replace("e+", "e")
+    with localcontext(Emax=MAX_EMAX, Emin=MIN_EMIN):
+        return f"about {_leading(top) / _leading(bottom):.4g}".replace("e+", "e")
 
 
 def _leading(number: int) -> Decimal:

@@ -6,7 +6,8 @@ Refinement only ever rules a match out. A match is accepted when every vertex ha
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import count
 from math import factorial
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from pircheck.budget import Budget
 
 # The vertices still to be matched, each with its colour.
 Colouring = dict[int, int]
+Signature = tuple[int, tuple[tuple[int, int], ...]]
 
 
 class Graph:
@@ -30,7 +32,8 @@ class Graph:
         """Equal for isomorphic graphs."""
         colours = self._whole.colours
         for _ in range(3):
-            colours = {v: hash(s) for v, s in _Side(self, colours).signatures().items()}
+            signatures = _Side(self, colours).signatures(colours)
+            colours = {v: hash(signatures.get(v, colour)) for v, colour in colours.items()}
         return hash(tuple(sorted(colours.values())))
 
     def matches(self, other: object, budget: Budget) -> bool:
@@ -44,12 +47,15 @@ class _Side(NamedTuple):
     graph: Graph
     colours: Colouring
 
-    def signatures(self) -> dict[int, Hashable]:
+    def signatures(self, changed: Iterable[int]) -> dict[int, Signature]:
+        """For each neighbour of these vertices, its colour and then its edges to them."""
         colours, neighbours = self.colours, self.graph.neighbours
-        return {
-            v: (colour, *sorted((colours[u], kind) for u, kind in neighbours[v] if u in colours))
-            for v, colour in colours.items()
-        }
+        edges: dict[int, list[tuple[int, int]]] = {}
+        for u in changed:
+            for v, kind in neighbours[u]:
+                if v in colours:
+                    edges.setdefault(v, []).append((colours[u], kind))
+        return {v: (colours[v], tuple(sorted(own))) for v, own in edges.items()}
 
     def census(self) -> tuple[int, ...]:
         return tuple(sorted(self.colours.values()))
@@ -86,20 +92,29 @@ class _Side(NamedTuple):
 
 def _refine(sides: list[_Side], budget: Budget) -> list[_Side] | None:
     """Refines the sides with one palette until nothing splits. None if they come to differ."""
-    while True:
-        budget.spend(steps=3 * sum(len(side.colours) for side in sides))
-        before = len(set(sides[0].colours.values()))
-        palette: dict[Hashable, int] = {}
-        sides = [
-            _Side(
-                s.graph, {v: palette.setdefault(x, len(palette)) for v, x in s.signatures().items()}
-            )
-            for s in sides
-        ]
-        if len({side.census() for side in sides}) > 1:
+    if len({side.census() for side in sides}) > 1:
+        return None
+    sides = [_Side(side.graph, dict(side.colours)) for side in sides]
+    sizes = Counter(sides[0].colours.values())
+    fresh = count(max(sizes, default=0) + 1)
+    changed = [list(side.colours) for side in sides]
+    while changed[0]:
+        seen = [side.signatures(own) for side, own in zip(sides, changed, strict=True)]
+        budget.spend(steps=10 + 2 * sum(map(len, seen)))
+        counts, *others = (Counter(own.values()) for own in seen)
+        if any(other.items() != counts.items() for other in others):
             return None
-        if len(palette) == before:
-            return sides
+        # One piece of each class keeps its colour, as edges to it follow from those to the rest.
+        renamed = {}
+        for signature in sorted(counts, key=lambda s: (counts[s], s)):
+            if counts[signature] < sizes[signature[0]]:
+                renamed[signature] = colour = next(fresh)
+                sizes[signature[0]] -= counts[signature]
+                sizes[colour] = counts[signature]
+        changed = [[v for v, signature in own.items() if signature in renamed] for own in seen]
+        for side, own, moved in zip(sides, seen, changed, strict=True):
+            side.colours.update((v, renamed[own[v]]) for v in moved)
+    return sides
 
 
 def _match(a: _Side, b: _Side, budget: Budget) -> bool:

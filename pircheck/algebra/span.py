@@ -13,6 +13,11 @@ Vector = dict[int, int]
 
 def add_multiple(ring: Ring, total: dict[Any, int], vector: Mapping[Any, int], by: int) -> None:
     """total += by * vector, in place, keeping no zero entries."""
+    if ring.size == 2:
+        for column in vector if by else ():
+            if total.pop(column, None) is None:
+                total[column] = 1
+        return
     for column, entry in vector.items():
         value = ring.add(total.get(column, 0), entry if by == 1 else ring.mul(by, entry))
         if value:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
+import gc
 import random
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
@@ -28,6 +31,18 @@ _PROBE_STEPS = 200_000
 _REPEAT_STEPS = 3_000
 
 
+@contextlib.contextmanager
+def _rare_collections() -> Iterator[None]:
+    """The checks make millions of small tuples and hardly any cycles."""
+    before = gc.get_threshold()
+    gc.set_threshold(max(before[0], 200_000) if before[0] else 0)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
+
+
+@_rare_collections()
 def examine(
     scheme: Scheme, question: Question, exhaustive: bool, recovery_sets: int | None, budget: Budget
 ) -> Findings:

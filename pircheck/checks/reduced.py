@@ -24,8 +24,9 @@ from pircheck.model.tracing import Answered, Tracer, Unfaithful
 from pircheck.symbolic.case import Case, Outcome
 from pircheck.symbolic.forms import literal, resolved
 
-# Runs smaller than this are compared with a concrete one for every demand, and others just once.
-_SMALL_RUN = 300
+# A scheme with fewer entries in all is compared with a concrete run for every secret, and
+# any other just for the last.
+_SMALL = 3000
 
 
 class Reduction:
@@ -43,7 +44,7 @@ class Reduction:
         self._sending = Sending(self._scheme._layout.field, self._budgets["download"])
         self._download = Download(self._scheme)
         self._privacy: Privacy | None = None
-        self._outcomes = self._cases = 0
+        self._outcomes = self._cases = self._entries = 0
 
     def run(self) -> None:
         groups = secrets(self._scheme)
@@ -82,8 +83,7 @@ class Reduction:
         self._cases += len(asked)
         self._outcomes += sum(own.case.outcome_count() for own in asked)
         if self._privacy is None:
-            entries = asked[0].size() * demand_count(self._scheme)
-            limits.within(entries, limits.ENTRIES, "query entries over all wanted records")
+            self._note_size(asked[0].size())
             question, budget = self._judges.question, self._budgets["privacy"]
             self._privacy = Privacy(self._scheme, question, asked, budget)
         privacy = self._privacy
@@ -95,9 +95,15 @@ class Reduction:
                 break
             with self._attempt(*self._on_answers):
                 for number, trace in enumerate(self._tracer.answers(own)):
-                    if own is asked[-1] and not number and (last or own.size() < _SMALL_RUN):
+                    if own is asked[0] and not number:
+                        self._note_size(sum(map(len, trace.forms())))
+                    if own is asked[-1] and not number and (last or self._entries < _SMALL):
                         self._compare_with_concrete(trace)
                     self._answers(trace)
+
+    def _note_size(self, size: int) -> None:
+        self._entries = max(self._entries, size * demand_count(self._scheme))
+        limits.within(self._entries, limits.ENTRIES, "entries or terms over all wanted records")
 
     def _answers(self, trace: Answered) -> None:
         layout, budgets = self._scheme._layout, self._budgets

@@ -48,16 +48,20 @@ class Field:
 class Record:
     """A record, or a run of its blocks. `record[j]` is block j, counted from 0."""
 
+    __slots__ = ("_all", "_known", "_layout", "_length", "_record", "_start")
+
     def __init__(self, layout: Layout, record: int, start: int, length: int) -> None:
         self._layout, self._record, self._start, self._length = layout, record, start, length
         # The same few indices come back for every server and every wanted record.
         self._known: tuple[dict[Node, Form], ...] = ({}, {})
+        self._all: list[Form] = []
 
     def __len__(self) -> int:
         return self._length
 
     def __iter__(self) -> Iterator[Form]:
-        return (self._block(j, 0) for j in range(self._length))
+        self._all = self._all or [self._block(j, 0) for j in range(self._length)]
+        return iter(self._all)
 
     @overload
     def __getitem__(self, index: int) -> Form: ...
@@ -73,7 +77,8 @@ class Record:
 
     def pi(self, b: int) -> Form:
         """Block b counted from 1, where block 0 is all zeros: the paper's π_b."""
-        return self._block(b, 1)
+        known = self._known[1].get(b._node if type(b) is Symbolic else b)  # type: ignore[comparison-overlap]
+        return self._block(b, 1) if known is None else known
 
     def split(self, parts: int) -> list[Record]:
         """The record cut into runs of equal length."""
@@ -146,7 +151,13 @@ class Database:
 
     def sum(self, forms: Iterable[Form]) -> Form:
         """Like the built-in `sum`, but a form even when there is nothing to add."""
-        return sum(forms, Form(self._layout, {}))
+        layout = self._layout
+        zero = Form(layout, {})
+        parts = [
+            (form if type(form) is Form and form._layout is layout else zero + form)._terms
+            for form in forms
+        ]
+        return Form(layout, added(layout.field, parts))
 
 
 def consecutive_blocks(items: Iterable[object]) -> Record | None:

@@ -13,7 +13,7 @@ SAMPLE = 2**18
 MIXED_BLOCKS = 512
 DEMANDS = 20_000
 COALITIONS = 20_000
-# Demands times the query entries and answer terms of one run.
+# Demands times the query entries, or the answer terms, of one run.
 ENTRIES = 5 * 10**7
 
 

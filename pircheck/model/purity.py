@@ -9,6 +9,7 @@ from __future__ import annotations
 import builtins
 import dis
 import functools
+import gc
 import operator
 import sys
 from collections import deque
@@ -17,6 +18,8 @@ from types import BuiltinFunctionType, CellType, CodeType, FunctionType, MethodT
 from typing import Any
 
 from pircheck.errors import SchemeError
+from pircheck.model.database import Database, Field
+from pircheck.model.family import Family
 from pircheck.model.scheme import Scheme
 from pircheck.model.usercode import author
 
@@ -32,8 +35,11 @@ _IMPURE_BUILTINS = frozenset([
     "breakpoint",
 ])  # fmt: skip
 # These tell a symbolic draw from an integer.
-_REVEALING = frozenset(["type", "dir", "hasattr", "getattr", "__class__", "__dict__", "__name__"])
+_REVEALING = frozenset([
+    "type", "dir", "hasattr", "getattr", "is_", "is_not", "__class__", "__dict__", "__name__",
+])  # fmt: skip
 _RANDOM_WORDS = ("rand", "shuffle", "rvs", "default_rng")
+_CACHED = type(functools.cache(abs))
 _ATOMS = frozenset([int, str, bytes, float, bool, complex, range, type(None)])
 
 
@@ -44,9 +50,14 @@ class Purity:
         self._watched: list[tuple[str, Callable[[], list[Any]], list[Any]]] = []
         self._seen: dict[int, object] = {}
         self._attributes: set[str] = set()
+        self._stored: set[str] = set()
         self._modules: dict[ModuleType, set[str]] = {}
         self._library: str | None = None
         self._pending: list[tuple[str, object]] = [("the scheme", scheme)]
+        self._caches: dict[Any, int] = {}
+        self._walk()
+
+    def _walk(self) -> None:
         while self._pending:
             while self._pending:
                 self._visit(*self._pending.pop())
@@ -62,6 +73,18 @@ class Purity:
             now = read()
             if len(now) != len(before) or not all(map(operator.is_, now, before)):
                 raise _stateful(f"it changes `{name}`")
+        for function, misses in list(self._caches.items()):
+            if misses != function.cache_info().misses:
+                self._caches[function] = function.cache_info().misses
+                self._reach(f"{function.__name__}()", _cached_values(function))
+        if self._pending:
+            self._walk()
+
+    def clear_caches(self) -> None:
+        """A symbolic value means nothing outside its run, so it must not stay in a cache."""
+        for function in self._caches:
+            function.cache_clear()
+            self._caches[function] = 0
 
     def _watch(self, name: str, read: Callable[[], list[Any]]) -> None:
         items = read()
@@ -83,7 +106,7 @@ class Purity:
         elif isinstance(item, ModuleType):
             self._modules[item] = set()
         elif isinstance(item, Scheme):
-            self._watch(name, lambda: [item.query, item.answer, item.decode, item.storage])
+            self._watch(name, lambda: list(vars(item).values()))
         elif isinstance(item, MethodType):
             self._reach(name, [item.__func__, item.__self__])
         elif isinstance(item, BuiltinFunctionType):
@@ -115,8 +138,11 @@ class Purity:
         kind = type(item)
         origin = "python" if kind.__module__ == "builtins" else self._origin(kind.__module__, name)
         if origin == "pircheck":
-            self._reach(name, [getattr(item, "build", None)])
+            if isinstance(item, Database | Field | Family):
+                self._watch(name, lambda: list(vars(item).values()))
             return
+        if kind is _CACHED:
+            self._caches[item] = -1
         if isinstance(item, Iterator):
             raise _stateful(f"it shares the iterator `{name}`")
         if isinstance(item, dict):
@@ -169,11 +195,14 @@ class Purity:
                 self._reach(name, [sys.modules.get(name), sys.modules.get(name.partition(".")[0])])
             elif step.opname in ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM", "STORE_ATTR"):
                 self._attributes.add(name)
+                self._stored.update([name] if step.opname == "STORE_ATTR" else [])
+                if name in ("cache_info", "f_back", "f_locals", "__closure__", "__globals__"):
+                    raise _impure(f"`{name}`")
                 if name in _REVEALING:
                     self.needs_real_draws = f"{where} uses {name}"
             elif step.opname == "PUSH_EXC_INFO":
                 self.needs_real_draws = f"{where} has a try or with statement"
-            elif step.opname == "IS_OP" and previous.argval not in (None, True, False):
+            elif step.opname == "IS_OP" and not _loads_singleton(previous):
                 self.needs_real_draws = f"{where} compares with `is`"
             previous = step
         for constant in code.co_consts:
@@ -213,8 +242,20 @@ class Purity:
                 entered.add(name)
                 if origin == "library" and name == "random" and hasattr(module, name):
                     raise _impure(f"{module.__name__}.random")
-                if origin != "pircheck":
+                if origin != "pircheck" or name in self._stored:
                     self._watch_name(vars(module), name)
+
+
+def _loads_singleton(step: dis.Instruction) -> bool:
+    return step.opname == "LOAD_CONST" and type(step.argval) in (bool, type(None))
+
+
+def _cached_values(function: Any) -> list[Any]:
+    """functools has no way to list them. Its table is the referent just before the function."""
+    referents = gc.get_referents(function)
+    at = next((j for j, item in enumerate(referents) if item is function.__wrapped__), 0)
+    table = referents[at - 1]
+    return [*referents[: at - 1], *table.values()] if isinstance(table, dict) else []
 
 
 def _contents(cell: CellType) -> list[Any]:

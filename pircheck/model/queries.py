@@ -27,6 +27,12 @@ class Unordered:
         if any(type(form) is not Form for form in self._forms):
             raise TypeError("Unordered holds forms, such as X[0][1] + X[1][0]")
 
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is Unordered and list(self) == list(other)
+
     def __len__(self) -> int:
         return len(self._forms)
 

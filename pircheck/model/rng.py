@@ -26,10 +26,14 @@ _LONGEST_LOOKUP = 64
 class Rng:
     """The methods of `random.Random` that have exact probabilities, and a few more."""
 
+    __slots__ = ("_source",)
+
     def __init__(self, source: Source) -> None:
         self._source = source
 
     def randrange(self, start: int, stop: int | None = None, step: int = 1) -> int:
+        if stop is None and type(start) is int and start > 0:
+            return wrap(self._source.uniform(integers_mod(start)))
         return self.choice(range(start) if stop is None else range(start, stop, step))
 
     def randint(self, a: int, b: int) -> int:
@@ -56,8 +60,9 @@ class Rng:
             return [self.choice(population) for _ in range(k)]
         if weights is not None and cum_weights is not None:
             raise TypeError("give weights or cum_weights, not both")
-        exact = [_exact(w) for w in weights or ()]
-        exact += [b - a for a, b in pairwise([Fraction(0), *map(_exact, cum_weights or ())])]
+        exact = list(map(_exact, cum_weights if weights is None else weights))  # type: ignore[arg-type]
+        if weights is None:
+            exact = [b - a for a, b in pairwise([Fraction(0), *exact])]
         if len(exact) != len(population) or min(exact) < 0 or not any(exact):
             raise ValueError("give one weight for each item, none negative and not all zero")
         possible = [item for item, weight in zip(population, exact, strict=True) if weight]
@@ -163,11 +168,9 @@ def _size(population: Any) -> int:
 def _items(population: Any, positions: Sequence[Node]) -> list[Any]:
     """The items at these positions, staying symbolic where they are integers or blocks."""
     if isinstance(population, range):
-        if (population.start, population.step) != (0, 1):
-            positions = [
-                nodes.linear([(at, population.step)], population.start) for at in positions
-            ]
-        return [wrap(at) for at in positions]
+        if population.step != 1:
+            positions = [nodes.product(at, population.step) for at in positions]
+        return [wrap(nodes.shifted(at, population.start)) for at in positions]
     record = population if isinstance(population, Record) else consecutive_blocks(population)
     if record:
         return [record[wrap(at)] for at in positions]

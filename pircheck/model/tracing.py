@@ -49,12 +49,13 @@ class Tracer:
         self._budgets = {job: budget.fresh(f"`{job}`") for job in ("query", "answer", "decode")}
 
     def queries(self, demand: Demand) -> Iterator[Asked]:
-        paths = self._paths("query", demand, Case(), lambda case: ask(self.scheme, case, demand))
-        for number, (case, queries) in enumerate(paths):
-            asked = Asked(demand, case, queries)
-            if number:
+        def query(case: Case) -> Asked:
+            asked = Asked(demand, case, ask(self.scheme, case, demand))
+            if case.fixed:
                 self._budgets["query"].spend(steps=2 * asked.size() + 2 * len(case.log))
-            yield asked
+            return asked
+
+        return (asked for _, asked in self._paths("query", demand, Case(), query))
 
     def answers(self, asked: Asked) -> Iterator[Answered]:
         def answer(case: Case) -> list[list[Terms]]:
@@ -91,11 +92,14 @@ class Tracer:
             try:
                 return function(case)
             except SchemeError as error:
+                self._purity.clear_caches()
                 self._confirm(demand, case, job)
                 raise Unfaithful(
                     f"`{job}` needs real integers ({error})".partition("\n")[0]
                 ) from None
             finally:
+                if case.hashed:
+                    self._purity.clear_caches()
                 self._purity.check()
 
         try:

@@ -36,6 +36,11 @@ def current() -> Case:
         raise SchemeError("a draw was kept and used after its call had ended") from None
 
 
+def note_hashing() -> None:
+    if case := _current.get(None):
+        case.hashed = True
+
+
 class Case:
     """Given what is `fixed`, the other variables keep their distributions, and stay independent.
 
@@ -50,6 +55,8 @@ class Case:
         self.probability = _ONE
         # The same as `probability`, but counting the values of a biased draw alike.
         self.share = _ONE
+        # Whether a symbolic value was hashed, and so may have become the key of a cache.
+        self.hashed = False
         self.choose: Callable[[int], int] = lambda options: 0
 
     def branch(self, choose: Callable[[int], int]) -> Case:
@@ -60,7 +67,7 @@ class Case:
         return twin
 
     def uniform(self, ring: Ring) -> Node:
-        self.log.append(node := nodes.bare(Draw(len(self.log), ring)) if ring.size > 1 else 0)
+        self.log.append(node := nodes.uniform(len(self.log), ring) if ring.size > 1 else 0)
         return node
 
     def weighted(self, weights: tuple[int, ...]) -> Node:
@@ -68,8 +75,7 @@ class Case:
         return node
 
     def injection(self, size: int, count: int) -> Sequence[Node]:
-        shuffle = Shuffle(len(self.log), size)
-        self.log.append(labels := [Label(shuffle, position) for position in range(count)])
+        self.log.append(labels := list(nodes.labels(Shuffle(len(self.log), size), count)))
         return labels
 
     def invertible(self, field: Ring, size: int) -> Sequence[Row | Vector]:
@@ -80,8 +86,10 @@ class Case:
     def outcome_count(self) -> int:
         total = 1
         for entry in self.log:
-            if isinstance(entry, Affine | Biased):
-                total *= nodes.bounds(entry)[1] + 1
+            if type(entry) is Affine:
+                total *= entry.ring.size
+            elif isinstance(entry, Biased):
+                total *= len(entry.weights)
             elif entry and isinstance(entry[0], Label):
                 total *= math.perm(entry[0].shuffle.size, len(entry))
             elif entry:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from pircheck.algebra.rings import Ring
 from pircheck.algebra.span import Vector, add_multiple
 from pircheck.symbolic import nodes
-from pircheck.symbolic.case import Case, current
+from pircheck.symbolic.case import Case, current, note_hashing
 from pircheck.symbolic.nodes import Affine, Node, Row
 from pircheck.symbolic.values import Element, element_of
 
@@ -111,13 +112,18 @@ class Form:
         return -self + other
 
     def __mul__(self, by: Element | int) -> Form:
-        node = element_of(self._field, by)
+        node = element_of(self._layout.field, by)
         if node is None:
             raise TypeError(
                 f"a form can be multiplied by an integer or a field element, and not by a "
                 f"{type(by).__name__}: answers are linear"
             )
-        return self if node == 1 else Form(self._layout, scaled(self._field, self._terms, node))
+        if node == 1:
+            return self
+        terms = self._terms
+        if len(terms) == 1:
+            return _scaled_block(self._layout, *terms.items(), node)
+        return Form(self._layout, scaled(self._field, terms, node))
 
     __rmul__ = __mul__
 
@@ -144,6 +150,7 @@ class Form:
         return bool(self._literal())
 
     def __hash__(self) -> int:
+        note_hashing()
         return hash(self._literal() or 0)
 
     def __repr__(self) -> str:
@@ -157,12 +164,23 @@ class Form:
         return self
 
 
+@lru_cache(maxsize=2**16)
+def _scaled_block(layout: Layout, item: tuple[Term, int], by: Node) -> Form:
+    """The same products come back for every server and every wanted record."""
+    return Form(layout, scaled(layout.field, dict([item]), by))
+
+
 def added(field: Ring, parts: list[Terms]) -> Terms:
     total: Terms = {}
     for part in parts:
-        total.update(part)
+        total |= part
     if len(total) == sum(map(len, parts)):
         return total
+    if field.size == 2 and len(parts) == 2:
+        # Sets reuse the terms' hashes, and when long answers cancel, few terms are left.
+        odd = set(parts[0]).symmetric_difference(parts[1])
+        if len(odd) <= 2:
+            return dict.fromkeys(sorted(odd, key=lambda term: term[:2]), 1)
     total = dict(parts[0])
     for part in parts[1:]:
         add_multiple(field, total, part, 1)

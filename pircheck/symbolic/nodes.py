@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from pircheck.algebra.rings import BinaryField, Ring, integers_mod
@@ -84,6 +85,17 @@ def bare(draw: Draw) -> Affine:
     return Affine(draw.ring, 0, ((draw, 1),))
 
 
+@lru_cache(maxsize=2**16)
+def uniform(number: int, ring: Ring) -> Affine:
+    """Runs share these objects, which makes comparing them quick."""
+    return bare(Draw(number, ring))
+
+
+@lru_cache(maxsize=256)
+def labels(shuffle: Shuffle, count: int) -> tuple[Label, ...]:
+    return tuple(Label(shuffle, position) for position in range(count))
+
+
 def children(node: Sum | Apply) -> Iterator[Node]:
     parts = (term for term, _ in node.terms) if isinstance(node, Sum) else node.args
     return (part for part in parts if isinstance(part, tuple))  # type: ignore[misc]
@@ -130,6 +142,14 @@ def unshifted(node: Node) -> tuple[Node, int]:
     if isinstance(node, Sum) and len(node.terms) == 1 and node.terms[0][1] == 1:
         return node.terms[0][0], node.constant
     return node, 0
+
+
+def shifted(node: Node, by: int) -> Node:
+    return (
+        Sum(by, ((node, 1),))
+        if by and isinstance(node, Label | Affine)
+        else linear([(node, 1)], by)
+    )
 
 
 def linear(terms: Iterable[tuple[Node, int]], constant: int = 0) -> Node:
@@ -241,8 +261,7 @@ def indicator(node: Node, value: int) -> Node:
 def as_element(field: Ring, node: Node) -> Node | None:
     """The field element that an integer stands for, or None if that depends on its value."""
     if not isinstance(field, BinaryField):
-        is_element = isinstance(node, Affine) and node.ring is field
-        return node if is_element else remainder(node, field.size)
+        return remainder(node, field.size)
     if isinstance(node, int):
         return field.element(node)
     low, high = bounds(node)

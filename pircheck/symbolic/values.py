@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 from pircheck.algebra.rings import Ring
 from pircheck.symbolic import nodes
-from pircheck.symbolic.case import current
-from pircheck.symbolic.nodes import Node
+from pircheck.symbolic.case import current, note_hashing
+from pircheck.symbolic.nodes import Affine, Node
 
 _HEAVIEST = 40
 
@@ -27,7 +27,7 @@ def _light(node: Node) -> Node:
 
 def wrap(node: Node) -> int:
     """The node as a scheme's code sees it."""
-    return node if isinstance(node, int) else cast(int, Symbolic(node))
+    return node if isinstance(node, int) else Symbolic(node)  # type: ignore[return-value]
 
 
 def node_of(value: object) -> Node | None:
@@ -132,13 +132,17 @@ class Symbolic:
 
     __index__ = __int__ = __trunc__ = __floor__ = __ceil__ = _forcing(int)
     __float__, __complex__, __round__ = _forcing(float), _forcing(complex), _forcing(round)
-    __hash__, __abs__ = _forcing(hash), _forcing(abs)
+    __abs__ = _forcing(abs)
     __repr__, __format__ = _forcing(repr), _forcing(format)
 
     def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
         if modulus is None:
             return self._raised(exponent)
         return pow(int(self), int(exponent), int(modulus))
+
+    def __hash__(self) -> int:
+        note_hashing()
+        return hash(int(self))
 
     def __bool__(self) -> bool:
         return not current().between(self._node, 0, 0)
@@ -165,6 +169,8 @@ class Symbolic:
 
 def element_of(field: Ring, value: object) -> Node | None:
     """The node of a field element or of an integer read as one, or None for anything else."""
+    if type(value) is Symbolic and type(value._node) is Affine and value._node.ring is field:
+        return value._node
     if type(value) is Element:
         if value._field is not field:
             raise TypeError(f"an element of GF({value._field.size}) is used in GF({field.size})")
@@ -243,6 +249,7 @@ class Element:
     __index__ = __int__
 
     def __hash__(self) -> int:
+        note_hashing()
         return hash(int(self))
 
     def __repr__(self) -> str:

@@ -18,7 +18,7 @@ from pircheck.tables.table import Table
 from pircheck.tables.writer import format_sum
 
 _SHUFFLES = ("symbols", "mix", "servers")
-_CURE_CASES = 20_000
+_CURE_CASES = 5_000
 _MOST_IDLE_NOTES = 5
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from pircheck.budget import Budget
 from pircheck.errors import InputError
+from pircheck.model.database import Database
 from pircheck.model.purity import Purity
 from pircheck.model.rng import Rng
 from pircheck.model.scheme import Demand, Scheme, ask, secrets, stored

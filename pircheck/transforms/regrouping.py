@@ -21,7 +21,7 @@ def repeat(base: Scheme, times: int) -> Scheme:
     X = base.database
     longer = Database(X.k, X.R * times, X.blocks, field=X.field.size, shared=len(X.shared))
     functions = base.query, base.answer, base.decode
-    options = {"storage": base.storage, "shuffle_servers": base.shuffle_servers}
+    options: dict[str, Any] = {"storage": base.storage, "shuffle_servers": base.shuffle_servers}
     return derive(base, "repeat", base.servers, longer, *functions, **options)
 
 

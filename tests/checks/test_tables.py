@@ -188,4 +188,5 @@ def test_under_mix_only_linear_relations_matter():
     path, star = [(i, i + 1) for i in range(40)], [(0, i + 1) for i in range(40)]
     assert (graphs(path, star), graphs(path, star, "mix")) == ("fails", "holds")
     assert graphs(cycles(4, 8), renamed(cycles(8, 4)), "mix") == "holds"
+    assert graphs(PRISM, renamed(PRISM), "mix") == "holds"
     assert graphs(cycles(4, 8), cycles(6, 6), "mix") == "fails"

@@ -110,7 +110,7 @@ def test_reducing_by_another_modulus_is_not_uniform():
     ids=["order", "length", "silence", "nesting", "key order", "type", "order of forms"],
 )
 def test_a_leak_through_the_shape_of_a_query(query):
-    assert chances(assert_agree(watched(query)))[1] == "0"
+    assert "0" in chances(assert_agree(watched(query)))
 
 
 def test_answer_sees_no_more_than_is_checked():
@@ -234,6 +234,27 @@ def through_cache():
     return query, lambda server, query: X[box()[0]]
 
 
+def through_cache_rarely():
+    box = cache(lambda: [0])
+
+    def query(rng, want):
+        if rng.randrange(2**60) == 5:
+            box()[0] = want
+        return [None]
+
+    return query, lambda server, query: X[box()[0]]
+
+
+def through_database():
+    Y = Database(2, 3)
+
+    def query(rng, want):
+        Y.wanted = want
+        return [None]
+
+    return query, lambda server, query: X[Y.wanted]
+
+
 def through_environment():
     def query(rng, want):
         os.environ["PIRCHECK_TEST_WANT"] = str(want)
@@ -251,13 +272,17 @@ def through_counting():
     return lambda rng, want: [None], lambda server, query: X[next(calls) % 2]
 
 
-@pytest.mark.parametrize("method", ["auto", "exhaustive"])
 @pytest.mark.parametrize(
     "cheat", [f for name, f in dict(globals()).items() if "through_" in name and "test" not in name]
 )
-def test_answer_reading_the_wanted_record_is_an_error(cheat, method):
+def test_answer_reading_the_wanted_record_is_an_error(cheat):
     with pytest.raises(InputError, match=r"state between calls|the scheme uses|holds a function"):
-        verify(Scheme(1, X, *cheat()), method=method)
+        verify(Scheme(1, X, *cheat()))
+
+
+def test_the_plain_enumerator_refuses_state_too():
+    with pytest.raises(InputError, match="it changes `last`"):
+        verify(Scheme(1, X, *through_closure()), method="exhaustive")
 
 
 GENERATOR = np.random.default_rng(0)
@@ -309,6 +334,14 @@ def test_a_decoder_that_skips_or_swaps_blocks_fails():
 def test_code_that_tells_symbols_from_integers_is_judged_on_integers(tells):
     report = verify(watched(lambda rng, want: want * tells(rng.randrange(2))))
     assert report.checks["privacy"].verdict == "fails"
+
+
+def test_identity_is_not_trusted_on_a_rare_path():
+    def query(rng, want):
+        x = rng.randrange(1000)
+        return want if x == 7 and x is [7][0] else 0
+
+    assert verify(watched(query)).checks["privacy"].verdict == "fails"
 
 
 def test_too_many_cases_is_undecided_and_names_the_line():

@@ -29,8 +29,8 @@ class Settings:
 
 
 @cache
-def doubled(x):
-    return 2 * x
+def scaled(x, by):
+    return by * x
 
 
 def shuffled(rng, items):
@@ -73,7 +73,7 @@ ORDINARY = [
     lambda rng: int(f"{rng.randrange(3):b}") + round(rng.randrange(3) / 2),
     lambda rng: len({rng.randrange(2), rng.randrange(2)}) - 1,
     lambda rng: copy.deepcopy([rng.randrange(3)])[0],
-    lambda rng: Pair(rng.randrange(2), 1).left + doubled(rng.randrange(Settings().size)),
+    lambda rng: Pair(rng.randrange(2), 1).left + scaled(rng.randrange(Settings().size), 2),
     lambda rng: int(Fraction(rng.randrange(4), 2)),
 ]
 

@@ -21,6 +21,8 @@ from pircheck.symbolic.forms import Literal, Terms, forced, literal
 from pircheck.symbolic.nodes import Label, Row, Shuffle
 
 Bags = Sequence[Sequence[Terms]]
+# What a form holds of each draw, a label or a vector, and how it holds it.
+Uses = dict[tuple[int, Hashable], Hashable]
 LiteralBags = tuple[tuple[Literal, ...], ...]
 
 
@@ -64,7 +66,7 @@ class Orbits:
         key = new.family, frozenset(new.forms.items())
         if key not in self._as_written:
             alike = self._classes.setdefault((new.family, new.structure.invariant()), [])
-            known = next((o for o in alike if o.structure.matches(new.structure, self.budget)), new)
+            known = next((o for o in alike if o.contains(new.forms)), new)
             if known is new:
                 alike.append(new)
             self._as_written[key] = known
@@ -103,6 +105,7 @@ class FormOrbit(Part):
             for number, bag in enumerate(bags)
             for form in bag
         )
+        self._members = {frozenset(self.forms.items()): True}
 
     @cached_property
     def structure(self) -> Graph | Configuration:
@@ -116,32 +119,49 @@ class FormOrbit(Part):
 
     def _structure(self, forms: Counter[Placed]) -> Graph | Configuration:
         """Two bags lie in one orbit exactly when their structures match."""
-        colour, field = self._orbits.colour, self._orbits.field
-        colours = [colour((form.bag, form.fixed, copies)) for form, copies in forms.items()]
-        # For each form, what it holds in each draw's space, and how.
-        uses: list[dict[tuple[int, Hashable], Hashable]] = [{} for _ in forms]
-        if self._mixed:
-            items = [Item(c, self._vectors(form)) for c, form in zip(colours, forms, strict=True)]
-            for space in range(len(self._regions)):
-                keys = [frozenset(item.vectors[space].items()) for item in items]
-                distinct = set(filter(None, keys))
-                if len(Span(field, map(dict, distinct))) < len(distinct):
-                    return Configuration(field, items)
-                # Independent vectors can be sent anywhere, just as labels can.
-                for own, key in zip(uses, keys, strict=True):
-                    own.update({(space, key): ()} if key else {})
-        else:
-            for own, form in zip(uses, forms, strict=True):
-                for region, label, c in form.moving:
-                    place = self._regions[region].draw, label
-                    own[place] = own.get(place, ()), region, c
+        if not self._mixed:
+            return self._label_graph(forms)
+        field, vectors = self._orbits.field, list(map(self._vectors, forms))
+        uses: list[Uses] = [{} for _ in forms]
+        for space, column in enumerate(zip(*vectors, strict=True)):
+            keys = [frozenset(vector.items()) for vector in column]
+            distinct = set(filter(None, keys))
+            if len(Span(field, map(dict, distinct))) < len(distinct):
+                return Configuration(field, list(map(Item, self._colours(forms), vectors)))
+            # Independent vectors can be sent anywhere, just as labels can.
+            for own, key in zip(uses, keys, strict=True):
+                own.update({(space, key): ()} if key else {})
+        return self._graph(forms, uses)
+
+    def _label_graph(self, forms: Counter[Placed]) -> Graph:
+        uses: list[Uses] = [{} for _ in forms]
+        for own, form in zip(uses, forms, strict=True):
+            for region, label, c in form.moving:
+                place = self._regions[region].draw, label
+                own[place] = own.get(place, ()), region, c
+        return self._graph(forms, uses)
+
+    def _colours(self, forms: Counter[Placed]) -> list[int]:
+        return [self._orbits.colour((f.bag, f.fixed, copies)) for f, copies in forms.items()]
+
+    def _graph(self, forms: Counter[Placed], uses: list[Uses]) -> Graph:
+        colour = self._orbits.colour
         vertices: dict[tuple[int, Hashable], int] = {}
         edges = [
             (number, len(forms) + vertices.setdefault(place, len(vertices)), colour(("edge", how)))
             for number, own in enumerate(uses)
             for place, how in own.items()
         ]
-        return Graph([*colours, *(colour(("draw", draw)) for draw, _ in vertices)], edges)
+        return Graph([*self._colours(forms), *(colour(("draw", d)) for d, _ in vertices)], edges)
+
+    def contains(self, forms: Counter[Placed]) -> bool:
+        key, budget = frozenset(forms.items()), self._orbits.budget
+        if key not in self._members:
+            # A permutation is an invertible matrix too, and is far quicker to look for.
+            self._members[key] = self._label_graph(self.forms).matches(
+                self._label_graph(forms), budget
+            ) or (self._mixed and self.structure.matches(self._structure(forms), budget))
+        return self._members[key]
 
     def bound(self) -> int:
         """The number of ways to place the labels or vectors, of which many may look alike."""
@@ -176,8 +196,7 @@ class FormOrbit(Part):
 
     def probability(self, point: Point) -> Fraction:
         forms = Counter(self._placed(n, form) for n, bag in enumerate(point[0]) for form in bag)
-        inside = self.structure.matches(self._structure(forms), self._orbits.budget)
-        return Fraction(1, self._size) if inside else Fraction(0)
+        return Fraction(1, self._size) if self.contains(forms) else Fraction(0)
 
     def _placed(self, bag: int, form: Literal) -> Placed:
         fixed, moving = [], []
