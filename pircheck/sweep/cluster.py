@@ -5,11 +5,14 @@ that crashes takes no Dask worker with it.
 """
 
 import contextlib
+import operator
+import pickle
 import queue
 import sys
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
+from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
@@ -19,49 +22,47 @@ from pircheck.sweep.worker import POLL_SECONDS, Limits, Unfinished, Worker
 
 _CONNECT_SECONDS = 10.0
 _CENSUS_SECONDS = 3.0
-_INSTALL = "install the same release of pircheck on the scheduler and on every worker"
+# Tasks submitted beyond one for each thread. Thousands would slow the start and the stop.
+_AHEAD = 100
+_INSTALL = "install the same release of pircheck on every worker"
 
 
 def on_cluster(
     function: bytes, cases: Sequence[Any], limits: Limits, address: str, clock: Clock
 ) -> Generator[tuple[int, Any] | None, None, None]:
-    with _connect(address, clock) as client:
+    # Dask is shown only bytes and standard functions. A worker that cannot unpickle a task dies,
+    # and this way one without pircheck raises an ImportError.
+    task = pickle.dumps(partial(_run, function, limits, _release()))
+    with _connect(address, clock) as client, _unless_lost(client, address):
         # A task and not scattered data, so that it outlives the workers that hold it.
-        shared = client.submit(bytes, function, pure=False)
+        shared = client.submit(pickle.loads, task, pure=False)
         arrived: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        pending, release = {}, _release()
-        for position, case in enumerate(cases):
-            future = client.submit(
-                _run, shared, _Opaque(case), limits, release, pure=False, priority=-position
-            )
-            pending[future] = position
-            future.add_done_callback(arrived.put)
-            if position % 100 == 0:
-                yield None
-        counted, warned = time.monotonic(), False
-        while pending:
+        pending: dict[Any, int] = {}
+        sent, census = 0, _Census(client, address)
+        while pending or sent < len(cases):
             if arrived.empty():
                 yield None
+                if sent < len(cases) and len(pending) < census.threads + _AHEAD:
+                    case = pickle.dumps(cases[sent])
+                    future = client.submit(operator.call, shared, case, pure=False, priority=-sent)
+                    future.add_done_callback(arrived.put)
+                    pending[future], sent = sent, sent + 1
+                    continue
             try:
                 future = arrived.get(timeout=POLL_SECONDS)
             except queue.Empty:
-                if not warned and time.monotonic() > counted + _CENSUS_SECONDS:
-                    counted, warned = time.monotonic(), _warn_if_deserted(client, address)
+                census.update()
             else:
-                yield pending.pop(future), _result(future, address)
-
-
-class _Opaque:
-    """Hides a case from Dask, which would read a tuple as a task and a string as a key."""
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
+                yield pending.pop(future), _result(future)
 
 
 def _connect(address: str, clock: Clock) -> Any:
     from distributed import Client
+    from distributed.comm import get_address_host_port
 
     try:
+        # A Client that is given a malformed address hangs as it closes.
+        get_address_host_port(address)
         seconds = clock.within(_CONNECT_SECONDS).remaining()
         return Client(address, timeout=seconds, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -72,27 +73,41 @@ def _connect(address: str, clock: Clock) -> Any:
         ) from None
 
 
-def _warn_if_deserted(client: Any, address: str) -> bool:
-    with contextlib.suppress(OSError, RuntimeError):
-        if client.status == "running" and not client.nthreads():
-            print(f"pircheck: {address} has no workers; waiting for one", file=sys.stderr)
-            return True
-    return False
+class _Census:
+    """Counts the cluster's threads now and then, and says so when none is left."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+        self.threads, self._warned, self._taken = 0, False, time.monotonic()
+
+    def update(self) -> None:
+        if time.monotonic() < self._taken + _CENSUS_SECONDS or self._client.status != "running":
+            return
+        self.threads, self._taken = sum(self._client.nthreads().values()), time.monotonic()
+        if not (self.threads or self._warned):
+            print(f"pircheck: {self._address} has no workers; waiting for one", file=sys.stderr)
+        self._warned = not self.threads
 
 
-def _result(future: Any, address: str) -> Any:
+@contextlib.contextmanager
+def _unless_lost(client: Any, address: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, CancelledError) or client.status != "running":
+            raise Undecided(f"the connection to the scheduler at {address} was lost") from None
+        raise
+
+
+def _result(future: Any) -> Any:
     from distributed import KilledWorker
 
     try:
         return future.result()
     except KilledWorker:
         return Unfinished("every Dask worker that took the case died")
-    except (CancelledError, OSError) as error:
-        raise Undecided(f"the cluster at {address} was lost ({type(error).__name__})") from None
-    except (ImportError, RuntimeError) as error:
-        if isinstance(error, ImportError) or "deserializ" in str(error):
-            raise InputError(f"the cluster cannot load the cases; {_INSTALL}") from None
-        raise
+    except ImportError as error:
+        raise InputError(f"a Dask worker cannot load the cases ({error}); {_INSTALL}") from None
 
 
 def _release() -> str:
@@ -102,7 +117,7 @@ def _release() -> str:
         return "unknown"
 
 
-def _run(function: bytes, case: _Opaque, limits: Limits, release: str) -> Any:
+def _run(function: bytes, limits: Limits, release: str, case: bytes) -> Any:
     from distributed import Reschedule, get_worker
 
     if (own := _release()) != release:
@@ -119,7 +134,7 @@ def _run(function: bytes, case: _Opaque, limits: Limits, release: str) -> Any:
         return abandoned
 
     with contextlib.closing(Worker(function, limits, cancelled)) as worker:
-        result = worker.run(case.value)
+        result = worker.run(pickle.loads(case))
     if abandoned:
         # Dask may want a cancelled task again, and must not take this for its result.
         raise Reschedule

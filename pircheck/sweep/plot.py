@@ -22,6 +22,7 @@ _FORMATS = (".png", ".svg", ".pdf")
 _MARKERS = "os^Dv<>ph"
 _COLOURS = 10
 _LONGEST_LABEL = 60
+_WIDEST_LINEAR = 30
 _AXIS_NAMES = {"n": "servers, n", "k": "records, k", "R": "record size, R"}
 _DOWNLOAD = "download per wanted symbol"
 # Names are the user's text, and not mathematics.
@@ -98,18 +99,21 @@ def draw(records: Sequence[Record], caption: str) -> Figure:
 
 
 def _label_axes(panels: Sequence[Axes], across: str) -> None:
-    from matplotlib.ticker import MaxNLocator, NullFormatter
+    from matplotlib.ticker import MaxNLocator
 
     panels[0].set(xlabel=_AXIS_NAMES.get(across, across), ylabel=_DOWNLOAD)
     panels[0].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     if panels[1:]:
+        upload, storage = panels[1:]
         # Upload can be 0, and can be exponential in k.
-        panels[1].set_xscale("symlog", linthresh=1)
-        panels[1].autoscale_view()
-        panels[1].set(xlabel="upload in bits", xlim=(max(-0.2, panels[1].get_xlim()[0]), None))
-        panels[1].xaxis.set_major_formatter("{x:g}")
-        panels[1].xaxis.set_minor_formatter(NullFormatter())
-        panels[2].set(xlabel="total storage, in copies of the database")
+        if upload.dataLim.x1 > _WIDEST_LINEAR * max(1, upload.dataLim.x0):
+            upload.set_xscale("symlog", linthresh=1)
+            upload.autoscale_view()
+            upload.set_xlim(left=max(-0.2, upload.get_xlim()[0]))
+            upload.xaxis.set_major_formatter("{x:g}")
+        upload.set_xlabel("upload in bits")
+        storage.set(xlabel="total storage, in copies of the database")
+        storage.set_xlim(0, 1.1 * storage.dataLim.x1)
     for panel in panels:
         panel.grid(alpha=0.25)
 

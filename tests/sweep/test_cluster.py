@@ -79,6 +79,22 @@ def test_cases_stop_when_the_sweep_or_the_scheduler_dies(cluster, tmp_path):
     until(lambda: not alive(second))
 
 
+def test_a_worker_without_pircheck_is_named_and_unharmed(cli, cluster, tmp_path, monkeypatch):
+    (tmp_path / "pircheck.py").write_text("raise ImportError('no pircheck')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    worker = cluster.add_worker()
+    ran = cli("sweep", "--scheme", "chor", "--k", 2, "--scheduler", cluster.address)
+    assert ran.code == 2 and "install the same release" in ran.err
+    assert worker.poll() is None
+
+
+@pytest.mark.parametrize("address", ["127.0.0.1:x", "bogus://127.0.0.1:1", "127.0.0.1"])
+def test_a_malformed_address_starts_no_client(cli, monkeypatch, address):
+    monkeypatch.setattr("distributed.Client", None)
+    ran = cli("sweep", "--scheme", "chor", "--k", 2, "--scheduler", address)
+    assert ran.code == 2 and "cannot reach a Dask scheduler" in ran.err
+
+
 def test_an_address_with_no_scheduler_is_bad_input(cli, monkeypatch):
     monkeypatch.setattr("pircheck.sweep.cluster._CONNECT_SECONDS", 0.2)
     with socket.socket() as unused:
