@@ -157,7 +157,7 @@ def leak(
     lines = [
         f"{servers_text(servers)} {'together see' if servers[1:] else 'sees'} "
         + clipped(" | ".join(views))
-        + (f" (line {line})" if line else ""),
+        + (f" (wanting {demand_text(scheme, run.demand)}, line {line})" if line else ""),
         f"with probability {chances(1)}",
     ]
     if relabellings > 1:

@@ -67,7 +67,7 @@ def _cures(
         if all(after.checks[name] for name in needed):
             lines = assumptions(cured).items() - assumptions(table).items()
             header = listing(f"`{key}: {value}`" for key, value in sorted(lines))
-            yield f"with {header} the table is private (checked), if the real scheme does so too"
+            yield f"with {header} the table is private (checked)"
 
 
 def _idle(table: Table, budget: Budget) -> Iterator[str]:

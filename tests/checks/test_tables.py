@@ -69,7 +69,10 @@ def test_mixing_is_private_against_pairs_and_permuting_is_not():
 def test_a_leak_is_told_in_the_tables_notation():
     report = checked(BIASED, leakage=True)
     witness = report.checks["privacy"].witness
-    assert str(witness) == "server 1 sees a1 (line 6)\nwith probability 1/3 for a and 1/6 for b"
+    assert (
+        str(witness)
+        == "server 1 sees a1 (wanting a, line 6)\nwith probability 1/3 for a and 1/6 for b"
+    )
     assert (report.leakage.max_ratio, report.leakage.sum_of_maxima) == (2, Fraction(7, 6))
     assert report.leakage.total_variation == Fraction(1, 6)
     assert report.leakage.mutual_information == LogSum([(2, Fraction(5, 6)), (3, Fraction(-1, 2))])
