@@ -1,16 +1,21 @@
 """`pircheck refute`: the smallest counterexample to a bound, or the cases in which it holds."""
 
 import argparse
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 from pircheck.cli.command import Job, Result
 from pircheck.cli.options import add_force, add_sizes, check_output, value_range
+from pircheck.cli.runner_options import add_runner_options, runner
 from pircheck.cli.search import CLASS_NAMES, add_class, scheme_lines, size_text, write_scheme
-from pircheck.errors import InputError
+from pircheck.errors import OutOfTime
 from pircheck.search.cases import Json, refute_case, sizes_in_order
 from pircheck.search.statement import parse_statement
+from pircheck.sweep.runner import Unfinished
 
 _CASES_SHOWN = 20
+_UNFINISHED = "it was not finished"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,25 +35,37 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_class(parser)
     parser.add_argument("--out", type=Path, metavar="FILE", help="write the counterexample")
     add_force(parser)
+    add_runner_options(parser)
 
 
 def run(args: argparse.Namespace, job: Job) -> Result:
-    parse_statement(args.statement, tuple(args.assume))
+    statement = parse_statement(args.statement, tuple(args.assume))
+    where = runner(args)
     if args.out:
         check_output(args.out, args.force)
-    options = {"statement": args.statement, "assume": args.assume, "covers": args.covers}
     cases = sizes_in_order(args.n, args.k, args.R)
-    done: list[Json] = []
-    for sizes in cases:
-        job.so_far = _summary(args, done, len(cases))
-        job.clock.check()
-        job.clock.progress(size_text(sizes), len(done), len(cases))
-        done.append(refute_case(sizes, options, job.clock.remaining()))
-        if done[-1]["verdict"] == "fails":
-            return _counterexample(args, done)
-    if all(case["verdict"] == "excluded" for case in done):
-        raise InputError("no case in the ranges meets the assumptions; widen --n, --k or --R")
-    return _summary(args, done, len(cases))
+    statement.check_defined(cases)
+    options = {"statement": args.statement, "assume": args.assume, "covers": args.covers}
+    done = [{**sizes, "verdict": "undecided", "reason": _UNFINISHED} for sizes in cases]
+    job.so_far = _summary(args, done)
+    waiting, first = set(range(len(cases))), len(cases)
+    try:
+        with closing(where.run(partial(refute_case, options=options), cases, job.clock)) as results:
+            for position, result in results:
+                if isinstance(result, Unfinished):
+                    result = {**done[position], "reason": result.reason}
+                done[position] = result
+                waiting.remove(position)
+                if result["verdict"] == "fails":
+                    first = min(first, position)
+                # A counterexample waits for the smaller cases, in case one of them fails too.
+                if min(waiting, default=first) >= first:
+                    break
+                job.so_far = _summary(args, done)
+    except OutOfTime:
+        if first == len(cases):
+            raise
+    return _summary(args, done) if first == len(cases) else _counterexample(args, done[: first + 1])
 
 
 def _claim(args: argparse.Namespace) -> str:
@@ -84,29 +101,28 @@ def _class(args: argparse.Namespace, done: list[Json]) -> str:
     return args.covers or ("linear" if linear else "any")
 
 
-def _summary(args: argparse.Namespace, done: list[Json], count: int) -> Result:
+def _summary(args: argparse.Namespace, done: list[Json]) -> Result:
     undecided, notes = _undecided(done)
-    complete = len(done) == count and not undecided
     covers = _class(args, done)
     ranges = {name: getattr(args, name) for name in "nkR"}
     verdicts = [case["verdict"] for case in done]
     decided = verdicts.count("holds") + verdicts.count("vacuous")
+    headline = "no counterexample so far" if undecided else "holds in these ranges"
     lines = [
-        f"{'holds in these ranges' if complete else 'no counterexample so far'}: {_claim(args)}",
+        f"{headline}: {_claim(args)}",
         "ranges: " + ", ".join(f"{name} = {_range_text(ranges[name])}" for name in ranges),
         f"class: {covers} ({CLASS_NAMES[covers]})",
-        f"cases proved: {decided} of {count}",
+        f"cases proved: {decided} of {len(done)}",
     ]
     for number, meaning in (
         (verdicts.count("vacuous"), "of those, vacuous, since no scheme meets the assumptions"),
         (verdicts.count("excluded"), "excluded by the assumptions"),
-        (count - len(done), "not reached"),
     ):
         lines += [f"{meaning}: {number}"] * bool(number)
     if args.out:
         notes.append(f"{args.out} was not written: there is no counterexample")
     data = {"ranges": ranges, "class": covers, "undecided": undecided, "cases": list(done)}
-    return Result("holds" if complete else "undecided", "\n".join(lines + notes), data)
+    return Result("undecided" if undecided else "holds", "\n".join(lines + notes), data)
 
 
 def _range_text(values: list[int]) -> str:

@@ -3,15 +3,19 @@
 import argparse
 import json
 from collections.abc import Iterator
+from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pircheck.cli.command import Job, Result
 from pircheck.cli.options import add_force, add_sizes, check_output, positive, value_range, whole
+from pircheck.cli.runner_options import add_runner_options, runner
 from pircheck.errors import InputError, Undecided
 from pircheck.search import Answer, search
 from pircheck.search.cases import Json, answer_json, search_case, sizes_in_order
 from pircheck.search.solver import CLASSES, METHODS
+from pircheck.sweep.runner import Runner, Unfinished
 
 CLASS_NAMES = {"any": "all schemes, linear or not", "linear": "linear schemes over GF(2)"}
 _OBJECTIVES = {
@@ -43,6 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--certificate", type=Path, metavar="FILE", help="write the proof, for `recheck`")
     add("--smt2", type=Path, metavar="DIR", help="have z3 refute too, and write its formulas")
     add_force(parser)
+    add_runner_options(parser)
 
 
 def add_class(parser: argparse.ArgumentParser) -> None:
@@ -59,7 +64,10 @@ def run(args: argparse.Namespace, job: Job) -> Result:
     cases = sizes_in_order(args.n, args.k, args.R)
     _check_outputs(args, len(cases))
     if len(cases) > 1:
-        return _table(cases, options, job)
+        return _table(cases, options, runner(args), job)
+    if args.scheduler is not None or args.case_memory:
+        raise InputError("--scheduler and --case-memory need a range in --n, --k or --R")
+    clock = job.clock.within(args.case_timeout) if args.case_timeout else job.clock
 
     def watch(answer: Answer) -> None:
         # The scheme is left out, since printing a long one would hold up the search.
@@ -67,7 +75,7 @@ def run(args: argparse.Namespace, job: Job) -> Result:
         job.so_far = _result(cases[0], options, known)
 
     watch(Answer("undecided", args.covers or "any"))
-    answer = search(**cases[0], **options, clock=job.clock, watch=watch)
+    answer = search(**cases[0], **options, clock=clock, watch=watch)
     result = _result(cases[0], options, answer)
     result.text = "\n".join([result.text, *_write(args, answer, result, job)])
     return result
@@ -113,8 +121,10 @@ def _result(sizes: Json, options: Json, answer: Answer) -> Result:
     lines.append(f"class: {answer.covers} ({CLASS_NAMES[answer.covers]})")
     if answer.evidence:
         lines.append(f"evidence: {answer.evidence}")
-    if answer.scheme:
+    if answer.verdict == "found":
         lines += scheme_lines(data)
+    elif answer.scheme:
+        lines.append(f"best scheme so far, verified: {costs_text(data)}")
     if answer.reason:
         lines.append(f"undecided: {answer.reason}")
     return Result(answer.verdict, "\n".join(lines), data)
@@ -181,17 +191,21 @@ def _certificate_text(certificate: dict[str, Any]) -> str:
     return f'{head[:-1]},\n "rows": [\n{rows}\n]}}\n'
 
 
-def _table(cases: list[Json], options: Json, job: Job) -> Result:
-    done: list[Json] = []
-    for sizes in cases:
-        job.so_far = _tabulated(done, options, len(cases))
-        job.clock.check()
-        job.clock.progress(size_text(sizes), len(done), len(cases))
-        done.append(search_case(sizes, options, job.clock.remaining()))
-    return _tabulated(done, options, len(cases))
+def _table(cases: list[Json], options: Json, where: Runner, job: Job) -> Result:
+    done: dict[int, Json] = {}
+    job.so_far = _tabulated(done, options, len(cases))
+    with closing(where.run(partial(search_case, options=options), cases, job.clock)) as results:
+        for position, result in results:
+            if isinstance(result, Unfinished):
+                stopped = Answer("undecided", options["covers"] or "any", reason=result.reason)
+                result = answer_json(cases[position], stopped)
+            done[position] = result
+            job.so_far = _tabulated(done, options, len(cases))
+    return job.so_far
 
 
-def _tabulated(done: list[Json], options: Json, count: int) -> Result:
+def _tabulated(results: dict[int, Json], options: Json, count: int) -> Result:
+    done = [results[position] for position in sorted(results)]
     objective = _OBJECTIVES.get(options["minimize"] or options["maximize"], "")
     rows = [["n", "k", "R", "verdict", "class", objective]]
     for case in done:
@@ -202,8 +216,8 @@ def _tabulated(done: list[Json], options: Json, count: int) -> Result:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [_question({}, options)]
     lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    lines += [f"{count - len(done)} more cases were not reached"] * (count > len(done))
+    lines += [f"{count - len(done)} more cases were not finished"] * (count > len(done))
     verdicts = {case["verdict"] for case in done}
     verdict = next((v for v in ("impossible", "undecided") if v in verdicts), "found")
     covers = "linear" if any(case["class"] == "linear" for case in done) else "any"
-    return Result(verdict, "\n".join(filter(None, lines)), {"class": covers, "cases": list(done)})
+    return Result(verdict, "\n".join(filter(None, lines)), {"class": covers, "cases": done})

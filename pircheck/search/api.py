@@ -139,20 +139,23 @@ class _Search:
                 expected = shannon.least_expected(problem, self.clock)[0]
                 first = math.ceil(expected / (1 if measure == "download" else problem.n))
                 self._know(replace(self.so_far, lower=Fraction(first)))
-        self._keep(Solver(problem, self.clock).baseline(), measure)
+        for scheme in Solver(problem, self.clock).baselines():
+            self._keep(scheme, measure)
         refuted: tuple[Problem, Bound] | None = None
         gaps: list[str] = []
         for bits in range(min(first - 1, top), top + 1):
             limit: dict[str, Any] = {measure: bits}
             limited = problem._replace(**limit)
-            solver = Solver(limited, self.clock, self.covers, self.method).run()
-            if solver.satisfied:
-                self._keep(solver.scheme, measure)
-                if gaps or refuted is None:
+            solver = Solver(limited, self.clock, self.covers, self.method)
+            if self.so_far.upper is None or bits < self.so_far.upper:
+                self._keep(solver.run().scheme, measure)
+            if self.so_far.upper is not None and self.so_far.upper <= bits:
+                if gaps:
                     break
+                assert refuted and self.so_far.upper == bits, "a scheme beats a proved bound"
                 best, evidence = Fraction(bits), evidence_for(*refuted, measure)
                 covers = self._class(refuted[1])
-                return Answer("found", covers, best, solver.scheme, evidence, best, best)
+                return Answer("found", covers, best, self.so_far.scheme, evidence, best, best)
             if bound := solver.proof():
                 refuted, gaps = (limited, bound), []
                 lower = Fraction(bits + 1)
@@ -161,8 +164,9 @@ class _Search:
                 gaps.append(f"at {measure} {bits}, {solver.reason()}")
                 if len(gaps) > _TRIES_PAST_A_GAP:
                     break
-        if gaps or refuted is None:
+        if gaps:
             return replace(self.so_far, reason=gaps[0])
+        assert refuted, "there is no scheme below the first limit tried"
         # No answer need be longer than `top` allows, so the last proof covers the whole problem.
         bound = refuted[1]
         return Answer("impossible", self._class(bound), evidence=evidence_for(problem, bound))
@@ -170,4 +174,5 @@ class _Search:
     def _keep(self, scheme: Table | None, measure: str) -> None:
         if scheme is not None:
             upper = Fraction(getattr(costs_of(scheme), measure))
-            self._know(replace(self.so_far, scheme=scheme, upper=upper))
+            if self.so_far.upper is None or upper < self.so_far.upper:
+                self._know(replace(self.so_far, scheme=scheme, upper=upper))

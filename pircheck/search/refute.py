@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pircheck.algebra.formula import UndefinedValue, Values
 from pircheck.clock import Clock
 from pircheck.errors import OutOfTime, TooLarge, Undecided
-from pircheck.kernel.search_problem import MAXIMA, Problem
+from pircheck.kernel.search_problem import MAXIMA, MEANS, Problem
 from pircheck.search import shannon
 from pircheck.search.api import check_problem
 from pircheck.search.evidence import evidence_for
@@ -88,7 +88,15 @@ class _Case:
 
         solver = self._solve(problem, enough)
         if solver.satisfied and solver.scheme:
-            return self._counterexample(inequality, problem, solver.scheme, fewest)
+            scheme = solver.scheme
+            if problem.measure in MEANS and costs_of(scheme).download < fewest:
+                # It will be mixed with a longer scheme, so it needs room to spare.
+                tie = inequality.bound.value(self.sizes)
+                roomy = self._solve(
+                    problem, lambda cost: enough(cost) and problem.sign * cost != tie
+                )
+                scheme = roomy.scheme or scheme
+            return self._counterexample(inequality, problem, scheme, fewest)
         if bound := solver.proof():
             limit = "server_download" if problem.server_download is not None else "download"
             evidence = evidence_for(problem, bound, limit)

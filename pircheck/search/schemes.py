@@ -15,6 +15,7 @@ from pircheck.tables.writer import record_names
 
 # `shuffle: servers` keeps a table short, but gives `verify` n! outcomes for each row.
 _MOST_SHUFFLED = 2000
+_LONGEST_FIXED = 2000
 
 # What one server is asked for. Bit j*R + i of a form is the coefficient of bit i of record j.
 Forms = tuple[int, ...]
@@ -83,7 +84,8 @@ def fixed_scheme(problem: Problem, bits: int) -> Table | None:
     size, room = problem.k * problem.R, min(problem.longest, problem.held)
     if not size <= bits <= problem.most_bits or problem.n * room < size:
         return None
-    check_size(problem, 1, bits)
+    if bits > _LONGEST_FIXED:
+        raise TooLarge(f"a scheme of over {_LONGEST_FIXED} bits is not written out")
     units = [1 << bit for bit in range(size)]
     stores = [tuple(units[i * room : (i + 1) * room]) or (1,) for i in range(problem.n)]
     row, extra = [], bits - size
@@ -151,6 +153,7 @@ def confirm(problem: Problem, table: Table, clock: Clock) -> None:
         )
     used = (promised.download, promised.server_download, report.costs.per_server_storage)
     allowed = (problem.download, problem.server_download, problem.storage)
-    within = all(most is None or bits <= most for bits, most in zip(used, allowed, strict=True))
+    pairs = zip(used, allowed, strict=True)
+    within = all(most is None or (bits is not None and bits <= most) for bits, most in pairs)
     if report.verdict != "holds" or measured != list(promised) or not within:
         raise AssertionError(f"the search proposed a scheme that verify refutes:\n{report}")

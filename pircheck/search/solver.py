@@ -1,12 +1,11 @@
 """Closes the gap on one problem: verified schemes from above, proofs from below."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 from pircheck.clock import Clock
-from pircheck.errors import OutOfTime, TooLarge, Undecided
+from pircheck.errors import OutOfTime, Undecided
 from pircheck.kernel.search_problem import MAXIMA, Beyond, Problem
 from pircheck.kernel.search_storage import codes
 from pircheck.search import shannon, sum_schemes
@@ -19,6 +18,7 @@ from pircheck.tables.table import Table
 
 CLASSES = ("any", "linear")
 METHODS = ("auto", "shannon", "z3", "linear")
+_SMALL_DATABASE = 16
 
 
 class Solver:
@@ -54,6 +54,7 @@ class Solver:
         steps: list[tuple[Callable[[], None], tuple[str, ...]]] = [
             (self._fixed, ("auto", "shannon", "z3")),
             (self._capacity, ("auto", "shannon")),
+            (self._repetitive, ("auto", "shannon", "z3")),
             (self._first_sums, ("auto", "shannon", "z3")),
             (self._lengths, ("auto", "shannon")),
             (self._more_sums, ("auto", "shannon", "z3")),
@@ -62,20 +63,24 @@ class Solver:
         ]
         for step, methods in steps:
             if self.method in methods and not self.settled(self.covers or "any"):
-                self.clock.check()
-                try:
-                    step()
-                except OutOfTime:
-                    raise
-                except (Undecided, Beyond) as limit:
-                    self.limits.append(str(limit))
+                self._attempt(step)
         return self
 
-    def baseline(self) -> Table | None:
-        """The scheme that downloads everything, if the limits allow it."""
-        with suppress(TooLarge):
-            self._fixed()
-        return self.scheme
+    def _attempt(self, step: Callable[[], None]) -> None:
+        self.clock.check()
+        try:
+            step()
+        except OutOfTime:
+            raise
+        except (Undecided, Beyond) as limit:
+            self.limits.append(str(limit))
+
+    def baselines(self) -> Iterator[Table | None]:
+        """Schemes within the limits that are quickly found."""
+        for step in (self._fixed, self._repetitive):
+            self.scheme = self.value = None
+            self._attempt(step)
+            yield self.scheme
 
     @property
     def satisfied(self) -> bool:
@@ -137,6 +142,11 @@ class Solver:
 
     def _lengths(self) -> None:
         self._prove(shannon.lengths_bound(self.problem, self.clock))
+
+    def _repetitive(self) -> None:
+        # For small databases the full list is quick, and gives shorter tables.
+        if self.problem.k * self.problem.R > _SMALL_DATABASE:
+            self._sums(self._plans.repetitive())
 
     def _first_sums(self) -> None:
         self._sums(self._lean, once=True)

@@ -1,6 +1,6 @@
 """A claimed bound and its assumptions, parsed, and what they say at given n, k and R."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -44,6 +44,20 @@ class Statement(NamedTuple):
 
     def assumes(self, values: Values) -> bool:
         return all(condition.holds(values) for condition in self.conditions)
+
+    def check_defined(self, cases: Iterable[Values]) -> None:
+        """Refuses a statement that has a value in none of the cases that it speaks of."""
+        errors = []
+        for sizes in cases:
+            try:
+                if self.downloads(sizes):
+                    for inequality in self.inequalities:
+                        inequality.bound.value(sizes)
+                    return
+            except UndefinedValue as error:
+                errors.append(error)
+        none = InputError("no case in the ranges meets the assumptions; widen --n, --k or --R")
+        raise errors[0] if errors else none
 
     def downloads(self, sizes: Values) -> list[Interval]:
         """The worst-case downloads that the conditions allow."""

@@ -5,8 +5,9 @@ each sum draws on. They are a source of schemes and never of bounds, so a row th
 can cost an answer but cannot make one wrong.
 """
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import chain, permutations, product
 from typing import NamedTuple
 
@@ -14,8 +15,11 @@ from pircheck.clock import Clock
 from pircheck.errors import TooLarge
 from pircheck.kernel.search_problem import Problem
 
+LONGEST_RECORD = 64
 MOST_ROWS = 150_000
 MOST_SPARE_ROWS = 20_000
+_MOST_ORDERED = 7
+_MOST_STEPS = 20_000_000
 
 # A set of records, as bits. Record 0 is the wanted one.
 Records = int
@@ -62,13 +66,27 @@ class Plans:
 
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self.problem, self.clock = problem, clock
-        self.count, self.limit = 0, MOST_ROWS
+        self.count, self.limit, self.steps = 0, MOST_ROWS, 0
         self.found: list[Plan] = []
+
+    def repetitive(self) -> Iterator[list[Plan]]:
+        """A few rows for long records: one part on all servers, repeated, and one for the rest."""
+        problem = self.problem
+        servers, plans = tuple(range(min(problem.active, problem.R + 1))), []
+        if len(servers) == 1:
+            return
+        copies, rest = divmod(problem.R, len(servers) - 1)
+        for records in self._record_sets(empty := self._empty()):
+            plan = reduce(Plan.plus, [Part(records, 0, servers[1:])] * copies, empty)
+            places = [(c, a) for c, a in self._places(plan) if len(a) == rest] if rest else []
+            plans += [plan.plus(Part(s, *at)) for at in places for s in self._record_sets(plan)]
+            plans += [plan] * (not rest)
+        yield self._distinct(plan for plan in plans if sum(plan.lengths) <= problem.most_bits)
 
     def lean(self) -> Iterator[list[Plan]]:
         """The rows in which every sum is decoded from."""
         problem = self.problem
-        partial = [Plan((), ((),) * problem.active)]
+        partial = [self._empty()]
         for overhead in range(min(problem.R, problem.most_bits - problem.R) + 1):
             if overhead:
                 partial = self._distinct(new for plan in partial for new in self._mixed(plan))
@@ -83,14 +101,20 @@ class Plans:
         while batch := self._distinct(new for plan in batch for new in self._spare(plan)):
             yield batch
 
+    def _empty(self) -> Plan:
+        if self.problem.R > LONGEST_RECORD:
+            raise TooLarge(f"rows of sums are listed only for R <= {LONGEST_RECORD}")
+        return Plan((), ((),) * self.problem.active)
+
     def _distinct(self, plans: Iterable[Plan]) -> list[Plan]:
         kept: dict[Hashable, Plan] = {}
         for plan in plans:
             self.clock.check()
             if max(plan.lengths) <= self.problem.longest:
                 kept.setdefault(_likeness(plan.queries, self.problem.k), plan)
-                if self.count + len(kept) > self.limit:
-                    raise TooLarge("there are too many rows of disjoint sums to list")
+            self.steps += len(plan.queries) + self.problem.k
+            if self.count + len(kept) > self.limit or self.steps > _MOST_STEPS:
+                raise TooLarge("there are too many rows of disjoint sums to list")
         self.count += len(kept)
         self.clock.progress("rows of sums", self.count)
         return list(kept.values())
@@ -98,14 +122,18 @@ class Plans:
     def _mixed(self, plan: Plan) -> Iterator[Plan]:
         """The row with one more sum of unwanted symbols, and the wanted ones that it hides."""
         room = self.problem.R - plan.decoded
+        for carrier, adders in self._places(plan) if room else ():
+            if 0 < len(adders) <= room:
+                for records in filter(None, self._record_sets(plan)):
+                    yield plan.plus(Part(records, carrier, adders))
+
+    def _places(self, plan: Plan) -> Iterator[tuple[int, tuple[int, ...]]]:
+        """A carrier and its adders, in each way that the queries so far can tell apart."""
         groups = _alike(plan.queries)
-        for group in groups if room else []:
-            others = [[server for server in other if server != group[0]] for other in groups]
-            for adders in _subsets(others):
-                if 0 < len(adders) <= room:
-                    for records in self._record_sets(plan):
-                        if records:
-                            yield plan.plus(Part(records, group[0], adders))
+        for carrier, *_ in groups:
+            for adders in _subsets([[s for s in group if s != carrier] for group in groups]):
+                self.clock.check()
+                yield carrier, adders
 
     def _completed(self, partial: list[Plan]) -> list[Plan]:
         """The rows with the remaining wanted symbols sent bare."""
@@ -184,12 +212,15 @@ def _likeness(queries: tuple[Query, ...], k: int) -> Hashable:
 @lru_cache(maxsize=1 << 18)
 def view(query: Query, k: int, wanted: int = 0) -> Hashable:
     """The orbit of the query under the renamings that fix the wanted record: a canonical form."""
+    copies = Counter(query)
+    if min(len(copies), k - 1) > _MOST_ORDERED:
+        raise TooLarge(f"a query of over {_MOST_ORDERED} kinds of sum has too many orders to try")
     others = [j for j in range(k) if j != wanted]
-    if len(query) >= k - 1:
+    if len(copies) >= k - 1:
         return min(relabelled(query, (wanted, *order)) for order in permutations(others))
-    # With few sums it is cheaper to try their orders, and to sort the records.
-    orders = (uses(order, k) for order in set(permutations(query)))
-    return min((used[wanted], tuple(sorted(used[j] for j in others))) for used in orders)
+    # With few kinds of sum it is cheaper to try their orders, and to sort the records.
+    orders = ((tuple(copies[s] for s in order), uses(order, k)) for order in permutations(copies))
+    return min((counts, used[wanted], *sorted(used[j] for j in others)) for counts, used in orders)
 
 
 def views(query: Query, k: int) -> list[Hashable]:
