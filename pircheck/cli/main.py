@@ -9,7 +9,6 @@ import contextlib
 import importlib
 import io
 import json
-import math
 import os
 import signal
 import sys
@@ -18,6 +17,7 @@ from collections.abc import Iterator, Sequence
 from typing import NoReturn, TextIO
 
 from pircheck.cli.command import EXIT_CODES, Job, Result
+from pircheck.cli.options import seconds
 from pircheck.cli.progress import ProgressBar
 from pircheck.clock import Clock
 from pircheck.errors import InputError, Undecided
@@ -82,18 +82,11 @@ def _parse(words: list[str]) -> argparse.Namespace:
             module = importlib.import_module(f"pircheck.cli.{name}")
             command.add_argument("--json", action="store_true", help="print one JSON object")
             command.add_argument(
-                "--timeout", type=_seconds, metavar="SECONDS", help="bound the whole command"
+                "--timeout", type=seconds, metavar="SECONDS", help="bound the whole command"
             )
             command.set_defaults(run=module.run)
             module.configure(command)
     return parser.parse_args(words or ["--help"])
-
-
-def _seconds(text: str) -> float:
-    with contextlib.suppress(ValueError):
-        if 0 < float(text) < math.inf:
-            return min(float(text), threading.TIMEOUT_MAX / 2)
-    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number of seconds")
 
 
 def _run(args: argparse.Namespace) -> int:

@@ -1,7 +1,10 @@
 """Options that several commands share."""
 
 import argparse
+import contextlib
+import math
 import re
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -23,6 +26,13 @@ def positive(text: str) -> int:
     if (number := whole(text)) < 1:
         raise argparse.ArgumentTypeError("it must be at least 1, the nearest valid value")
     return number
+
+
+def seconds(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return min(float(text), threading.TIMEOUT_MAX / 2)
+    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number of seconds")
 
 
 def value_range(text: str, value: Callable[[str], int] = positive) -> list[int]:

@@ -1,12 +1,10 @@
 """Options that say where the cases of a range run, and within what limits."""
 
 import argparse
-import contextlib
-import math
 import re
 from importlib.util import find_spec
 
-from pircheck.cli.options import positive
+from pircheck.cli.options import positive, seconds
 from pircheck.errors import InputError
 from pircheck.sweep.runner import Limits, Runner
 from pircheck.sweep.worker import check_platform
@@ -23,7 +21,7 @@ def add_runner_options(parser: argparse.ArgumentParser) -> None:
     )
     where.add_argument("--scheduler", metavar="ADDRESS", help="run the cases on a Dask cluster")
     add = parser.add_argument
-    add("--case-timeout", type=_seconds, metavar="SECONDS", help="bound the time of each case")
+    add("--case-timeout", type=seconds, metavar="SECONDS", help="bound the time of each case")
     add("--case-memory", type=_memory, metavar="SIZE", help="bound its memory, such as 2G")
 
 
@@ -43,13 +41,6 @@ def _jobs(text: str) -> int:
     if (jobs := positive(text)) > MOST_JOBS:
         raise argparse.ArgumentTypeError(f"it is at most {MOST_JOBS}; for more, use --scheduler")
     return jobs
-
-
-def _seconds(text: str) -> float:
-    with contextlib.suppress(ValueError):
-        if 0 < float(text) < math.inf:
-            return float(text)
-    raise argparse.ArgumentTypeError(f"{text!r} is not a positive number of seconds")
 
 
 def _memory(text: str) -> int:

@@ -16,7 +16,7 @@ from pircheck.errors import InputError
 from pircheck.model.family import SIZES
 from pircheck.sweep.cases import FORMAT, Record
 from pircheck.sweep.columns import MAIN_COSTS, cost, one_line, question
-from pircheck.tables.writer import _LATEX_ESCAPES
+from pircheck.tables.writer import LATEX_ESCAPES
 
 _CHECKS = (
     "correctness", "privacy", "storage", "claims", "database_privacy", "robustness", "pir_code",
@@ -133,7 +133,7 @@ class Latex(JsonLines):
 
 
 def _latex(value: object) -> str:
-    return re.sub("-(?=-)", "-{}", one_line(value).translate(_LATEX_ESCAPES))
+    return re.sub("-(?=-)", "-{}", one_line(value).translate(LATEX_ESCAPES))
 
 
 def _latex_number(value: Fraction | None) -> str:

@@ -13,7 +13,7 @@ from pircheck.tables.table import Cell, Row, Sum, Table
 _WIDTH = 100
 # A LaTeX cell with more terms than this has each form on a line of its own.
 _TERMS_IN_A_LINE = 6
-_LATEX_ESCAPES = str.maketrans(
+LATEX_ESCAPES = str.maketrans(
     {
         **{char: "\\" + char for char in "#$%&_{}"},
         "\\": r"\textbackslash{}",
@@ -119,7 +119,7 @@ def _latex_name(name: str, *indices: str) -> str:
     if parts := re.fullmatch("([A-Za-z])([0-9]*)", name):
         name, indices = parts[1], (parts[2], *indices)
     else:
-        name = rf"\mbox{{{harmless(name).translate(_LATEX_ESCAPES)}}}"
+        name = rf"\mbox{{{harmless(name).translate(LATEX_ESCAPES)}}}"
     subscript = ",".join(filter(None, indices))
     return f"{name}_{{{subscript}}}" if subscript else name
 

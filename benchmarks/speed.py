@@ -1,0 +1,172 @@
+"""Times `verify`, and other checkers beside it, as ratios within one run. Prints Markdown.
+
+Each figure is the processor time of a whole new process, on one core.
+"""
+
+import argparse
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+from pircheck.model.catalogue import builtin_files
+
+PEERS = Path(__file__).parent / "peers"
+PIRCHECK = [sys.executable, "-m", "pircheck"]
+# Changes that break only the last record, so that all the others are checked first.
+SHIFT = ("(a[i] + r) % n", "(a[i] * r if want == k - 1 else a[i] + r) % n")
+EDGE = ("(r + v[want]) % n", "(r + v[want] * (want < k - 1)) % n")
+FLIP = ("[r] ^= 1", "[r] = 1 if want == k - 1 else alpha[want][r] ^ 1")
+# The scheme, its size, the most units that it should take, and how to break it.
+TARGETS = [
+    ("sunjafar", "--n 2 --k 3", 0.1, EDGE),
+    ("smallservers", "--n 3 --k 81", 0.2, SHIFT),
+    ("smallservers", "--n 3 --k 1000", 10, SHIFT),
+    ("sunjafar", "--n 2 --k 10", 2, EDGE),
+    ("sunjafar", "--n 4 --k 6", 2, EDGE),
+    ("manyserver", "--k 32 --R 16", 2, FLIP),
+    ("averaging", "--n 3 --k 5", 5, SHIFT),
+]
+GROWTH = [
+    *(("smallservers", f"--n 3 --k {k}", 3 * k * k) for k in (100, 320, 1000)),
+    *(("sunjafar", f"--n 2 --k {k}", 2 * k * k * (2**k - 1)) for k in (7, 9, 10)),
+    *(("smallservers", f"--n 3 --k 100 --R {2 * 10**e}", 30_000) for e in (1, 9)),
+]
+
+
+class Measured(NamedTuple):
+    seconds: float
+    megabytes: int
+    status: int
+
+
+def measure(command: list[str], limit: int) -> Measured:
+    def confine() -> None:
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+        resource.setrlimit(resource.RLIMIT_CPU, (limit, limit))
+
+    quiet = subprocess.DEVNULL
+    process = subprocess.Popen(command, stdout=quiet, stderr=quiet, preexec_fn=confine)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    return Measured(usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024, process.returncode)
+
+
+class Bench:
+    def __init__(self, args: argparse.Namespace) -> None:
+        self.repeats, self.limit, self.peers = args.repeats, args.limit, args.peers_python
+        self.unit = self.best([sys.executable, str(args.unit), "3", "11"], 0).seconds
+
+    def best(self, command: list[str], status: int) -> Measured:
+        runs = [measure(command, 600) for _ in range(self.repeats)]
+        if any(run.status != status for run in runs):
+            sys.exit(f"{' '.join(command)} did not exit with {status}")
+        return min(runs)
+
+    def verify(self, scheme: object, size: str, status: int = 0) -> Measured:
+        return self.best([*PIRCHECK, "verify", "--scheme", str(scheme), *size.split()], status)
+
+    def units(self, run: Measured) -> str:
+        return f"{run.seconds / self.unit:.2f}"
+
+    def targets(self) -> None:
+        header("`verify --scheme`", "Target", "Built-in", "A copy", "A broken copy", "MB")
+        with tempfile.TemporaryDirectory() as folder:
+            copy, broken = Path(folder, "copy.py"), Path(folder, "broken.py")
+            for name, size, target, (old, new) in TARGETS:
+                source = builtin_files()[name].read_text()
+                copy.write_text(source)
+                broken.write_text(source.replace(old, new))
+                runs = [
+                    self.verify(name, size),
+                    self.verify(copy, size),
+                    self.verify(broken, size, 1),
+                ]
+                row(
+                    f"`{name} {size}`",
+                    target,
+                    *map(self.units, runs),
+                    max(r.megabytes for r in runs),
+                )
+
+    def growth(self) -> None:
+        header("`verify --scheme`", "Query entries", "Units", "MB")
+        for name, size, entries in GROWTH:
+            run = self.verify(name, size)
+            row(f"`{name} {size}`", f"{entries:,}", self.units(run), run.megabytes)
+
+    def race(self, sizes: list[tuple[int, int]], rivals: dict[str, tuple[str, str]]) -> None:
+        """Each rival is the module that it needs and its command. One that runs out stops."""
+        header("", *(f"n = {n}, k = {k}" for n, k in sizes))
+        for label, (module, command) in rivals.items():
+            python = self.peers if module else sys.executable
+            if module and measure([python, "-c", f"import {module}"], self.limit).status:
+                row(label, *["not installed"] * len(sizes))
+                continue
+            cells: list[str] = []
+            for n, k in sizes:
+                words = [word.format(n=n, k=k, peers=PEERS) for word in command.split()]
+                run = measure([python, *words], self.limit)
+                if run.status:
+                    cells.append(
+                        f"over {self.limit / self.unit:.0f}" if run.status < 0 else "no verdict"
+                    )
+                    break
+                cells.append(self.units(run))
+            row(label, *cells, *[""] * (len(sizes) - len(cells)))
+
+    def privacy(self) -> None:
+        verify = "-m pircheck verify --scheme smallservers --n {n} --k {k}"
+        rivals = {
+            "Counting, one server's privacy": ("", "{peers}/enumeration.py {n} {k}"),
+            "Storm, the same": ("stormpy", "{peers}/storm.py {n} {k} whole"),
+            "Storm, told the digits are independent": (
+                "stormpy",
+                "{peers}/storm.py {n} {k} factored",
+            ),
+            "`--method exhaustive`, all checks": (
+                "",
+                f"{verify} --method exhaustive --max-cases {10**12}",
+            ),
+            "pircheck, all checks": ("", verify),
+        }
+        self.race([(3, k) for k in (8, 10, 12, 14, 81, 1000)], rivals)
+
+    def capacity(self) -> None:
+        rivals = {
+            "PSITIP": ("psitip", "{peers}/shannon.py {n} {k}"),
+            "`prove capacity`": ("", "-m pircheck prove capacity --n {n} --k {k}"),
+        }
+        self.race([(2, 2), (2, 3), (3, 3), (10, 10)], rivals)
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*cells: str) -> None:
+    print()
+    row(*cells)
+    print("|---" * len(cells) + "|")
+
+
+def main() -> None:
+    parts = ["targets", "growth", "privacy", "capacity"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts, action="append")
+    parser.add_argument("--repeats", type=int, default=3, help="the best of these runs counts")
+    parser.add_argument("--limit", type=int, default=60, help="seconds for each run of a rival")
+    parser.add_argument("--peers-python", default=sys.executable, help="has stormpy and psitip")
+    parser.add_argument("--unit", type=Path, default=PEERS / "enumeration.py", help="run with 3 11")
+    args = parser.parse_args()
+    bench = Bench(args)
+    print(f"One unit is {bench.unit:.2f} s.")
+    for part in args.only or parts:
+        getattr(bench, part)()
+
+
+if __name__ == "__main__":
+    main()
