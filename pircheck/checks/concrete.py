@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from itertools import combinations
 
 from pircheck.algebra.span import Span, Vector, combination, relations
 from pircheck.checks import witnesses
 from pircheck.checks.results import Question, Witness
+from pircheck.errors import SchemeError
 from pircheck.model.runs import Run, decoder_steps, replay
 from pircheck.model.scheme import Demand, Scheme, stored
 from pircheck.symbolic.forms import REPLY, SHARED, Layout, Literal, literal
@@ -123,7 +125,8 @@ def shrunk(scheme: Scheme, run: Run, judge: Judge) -> Witness | None:
             if (tries := tries - 1) < 0:
                 return best
             outcome = (*best._outcome[:at], lower, *best._outcome[at + 1 :])
-            if smaller := judge(replay(scheme, run.demand, outcome)):
-                best = smaller
-                break
+            with suppress(SchemeError):
+                if smaller := judge(replay(scheme, run.demand, outcome)):
+                    best = smaller
+                    break
     return best

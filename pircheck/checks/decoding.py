@@ -35,6 +35,8 @@ def decoder_failure(tracer: Tracer, trace: Answered, budget: Budget) -> Case | N
     layout, answers = tracer.scheme._layout, trace.forms()
     field = layout.field
     for case, steps in tracer.decodings(trace):
+        if steps is None:
+            return case
         for target, source in steps:
             got = substituted(
                 field, source, lambda t: answers[t.block] if t.record == REPLY else {t: 1}

@@ -10,7 +10,7 @@ from pircheck.budget import Budget, OverBudget
 from pircheck.errors import SchemeError
 from pircheck.model.purity import Purity
 from pircheck.model.queries import Query
-from pircheck.model.runs import decoder_steps, replay
+from pircheck.model.runs import replay
 from pircheck.model.scheme import Demand, Recovery, Scheme, ask, recover, reply
 from pircheck.model.usercode import calling_line
 from pircheck.symbolic.case import Case, explore
@@ -65,15 +65,17 @@ class Tracer:
         for case, answers in self._paths("answer", asked.demand, asked.case, answer, asked.size()):
             yield Answered(asked.demand, case, asked.queries, answers)
 
-    def decodings(self, trace: Answered) -> Iterator[tuple[Case, list[Recovery]]]:
+    def decodings(self, trace: Answered) -> Iterator[tuple[Case, list[Recovery] | None]]:
+        """None is a decoder that raised, which it may do because the answers fall short."""
         values, counts = [q.value for q in trace.queries], [len(a) for a in trace.answers]
-        return self._paths(
-            "decode",
-            trace.demand,
-            trace.case,
-            lambda case: recover(self.scheme, trace.demand, values, counts),
-            sum(counts),
-        )
+
+        def decode(case: Case) -> list[Recovery] | None:
+            try:
+                return recover(self.scheme, trace.demand, values, counts)
+            except SchemeError:
+                return None
+
+        return self._paths("decode", trace.demand, trace.case, decode, sum(counts))
 
     def _paths(
         self, job: str, demand: Demand, start: Case, function: Callable[[Case], T], size: int = 0
@@ -93,7 +95,8 @@ class Tracer:
                 return function(case)
             except SchemeError as error:
                 self._purity.clear_caches()
-                self._confirm(demand, case, job)
+                # This raises the error again, if it happens on concrete draws as well.
+                replay(self.scheme, demand, case.completed().outcome())
                 raise Unfaithful(
                     f"`{job}` needs real integers ({error})".partition("\n")[0]
                 ) from None
@@ -108,9 +111,3 @@ class Tracer:
             place = next((place for place, _ in splits.most_common() if place), None)
             where = f", because {place[0]}:{place[1]} needs the values of draws" if place else ""
             raise OverBudget(f"{stop}{where}") from None
-
-    def _confirm(self, demand: Demand, case: Case, job: str) -> None:
-        """Raises the error again, if it happens on concrete draws as well."""
-        done = replay(self.scheme, demand, case.completed().outcome())
-        if job == "decode":
-            decoder_steps(self.scheme, done)

@@ -311,6 +311,15 @@ def test_a_decoder_cannot_read_the_database():
         verify(scheme)
 
 
+def test_a_decoder_that_raises_is_a_failure_only_if_the_answers_fall_short():
+    def scheme(sent):
+        return Scheme(1, X, lambda rng, want: [sent], None, lambda want, q, a: a[0][9])
+
+    assert assert_agree(scheme([])).checks["correctness"].witness.kind == "ambiguous"
+    with pytest.raises(InputError, match="IndexError"):
+        verify(scheme(EVERYTHING))
+
+
 def test_a_decoder_that_skips_or_swaps_blocks_fails():
     def decoded(decode):
         scheme = Scheme(1, X, lambda rng, want: [EVERYTHING], None, decode)
