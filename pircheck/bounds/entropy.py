@@ -17,6 +17,8 @@ Certificate = dict[str, Any]
 MOST_UNKNOWNS = 1000
 # Rules that mix records and answers. A proof that does without them is far easier to read.
 _MIXED = ("submodular-ss", "submodular-se", "submodular-st", "submodular-et")
+# Past this many unknowns they are left out, since they can cost HiGHS minutes.
+_MOST_WITH_MIXED = 250
 
 
 def capacity_certificate(
@@ -55,7 +57,8 @@ def _solve(model: Model, clock: Clock | None) -> tuple[Fraction, list[dict[str, 
             f"the entropy program for {model.n} servers and {model.k} records has "
             f"2k(n+1) = {unknowns} unknowns, past the limit of {MOST_UNKNOWNS}"
         )
-    full, plain = _best(model, (), clock), _best(model, _MIXED, clock)
+    plain = _best(model, _MIXED, clock)
+    full = _best(model, (), clock) if unknowns <= _MOST_WITH_MIXED else plain
     return plain if plain[0] == full[0] else full
 
 

@@ -13,7 +13,7 @@ from pircheck.tables.writer import record_names
 
 MOST_DATABASE_BITS = 8
 MOST_SERVERS = 16
-_SECONDS = 5
+_SECONDS = 15
 _VERIFIED = ("download", "server_download", "expected_download", "alpha")
 
 

@@ -11,7 +11,11 @@ from pircheck.kernel.entropy import Model
 
 @pytest.mark.parametrize(
     ("n", "k", "T"),
-    [*((n, k, T) for n in (1, 2, 4) for k in (1, 2, 4) for T in range(1, n + 1)), (10, 10, 1)],
+    [
+        *((n, k, T) for n in (1, 2, 4) for k in (1, 2, 4) for T in range(1, n + 1)),
+        (10, 10, 1),
+        (2, 150, 1),
+    ],
 )
 def test_gives_the_capacity(n, k, T):
     bound = Fraction(capacity_certificate(n, k, T)["bound"])

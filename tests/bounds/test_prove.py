@@ -1,6 +1,8 @@
 import json
+import re
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 
 import cvc5
 import pytest
@@ -178,6 +180,13 @@ def test_writes_a_certificate_that_recheck_accepts(cli, tmp_path, words, bound):
     assert Fraction(json.loads(path.read_text())["bound"]) == Fraction(bound)
     assert cli("recheck", path, "--json").json["bound"] == bound
     assert cli("prove", *words, "--certificate", path).code == 2
+
+
+def test_the_examples_in_the_docs_hold(cli, tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "bounds.md").read_text("utf-8")
+    for command, language, name in [("prove", "python", "mine.py"), ("recheck", "json", "c.json")]:
+        (tmp_path / name).write_text(re.search(f"```{language}\n(.*?)```", page, re.DOTALL)[1])
+        assert cli(command, tmp_path / name).code == 0
 
 
 def test_latex_output_can_be_pasted_whole(cli):
