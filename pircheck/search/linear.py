@@ -76,7 +76,7 @@ def _table(orbits: Orbits, rows: list[tuple[Asked, Fraction]]) -> Table:
                 kinds[tuple(sorted((mixed[query], length) for query, length in moved))] = moved
             share = probability / len(kinds)
             block += [(tuple(forms(*cell) for cell in moved), share) for moved in kinds.values()]
-        return spread(problem, block)
+        return spread(block)
 
     blocks, shuffles = zip(*map(wanting, range(k)), strict=True)
     return build(problem, blocks, shuffles[0] + ["mix"] * (R > 1))

@@ -1,6 +1,5 @@
 """Builds tables from rows of forms, works out their costs, and has them verified."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -13,8 +12,6 @@ from pircheck.tables import limits
 from pircheck.tables.table import Cell, Row, Sum, Table
 from pircheck.tables.writer import record_names
 
-# `shuffle: servers` keeps a table short, but gives `verify` n! outcomes for each row.
-_MOST_SHUFFLED = 2000
 _LONGEST_FIXED = 2000
 
 # What one server is asked for. Bit j*R + i of a form is the coefficient of bit i of record j.
@@ -61,16 +58,10 @@ def build(
     )
 
 
-def spread(problem: Problem, block: Block) -> tuple[Block, list[str]]:
-    """Makes the servers that are used alike, by a shuffle or by listing each row's rotations."""
+def spread(block: Block) -> tuple[Block, list[str]]:
+    """The rows with their longest answers first, and the shuffle that makes the servers alike."""
     block = [(tuple(sorted(filter(None, row), key=len, reverse=True)), p) for row, p in block]
-    width = max(len(row) for row, _ in block)
-    if width == 1:
-        return block, []
-    if math.factorial(problem.n) <= max(width, _MOST_SHUFFLED // len(block)):
-        return block, ["servers"]
-    block = [((*row, *[()] * (width - len(row))), p / width) for row, p in block]
-    return [(row[turn:] + row[:turn], p) for row, p in block for turn in range(width)], []
+    return block, ["servers"] * any(len(row) > 1 for row, _ in block)
 
 
 def check_size(problem: Problem, rows: int, terms: int) -> None:

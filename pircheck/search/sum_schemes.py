@@ -75,7 +75,7 @@ def table_of(problem: Problem, rows: list[tuple[Plan, Fraction]], clock: Clock) 
         plans = _orbit(problem, plan, clock)
         block += [(_forms(other, k, R), probability / len(plans)) for other in plans]
         check_size(problem, len(block), 0)
-    block, shuffle = spread(problem, block)
+    block, shuffle = spread(block)
     terms = sum(form.bit_count() for row, _ in block for forms in row for form in forms)
     check_size(problem, len(block), terms)
 
