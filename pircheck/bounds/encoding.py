@@ -40,14 +40,14 @@ def _longest_response(n: int, k: int, R: int) -> Iterator[str]:
     yield f"(assert (and (<= 0 {longest}) (<= {download} (* {n} {longest}))))"
     yield f"(assert (<= 0 other_bits (- {download} {longest})))"
     yield f"(assert (<= other_bits (* {n - 1} {longest})))"
-    yield from _table("longest", k, R, k, _bits(longest), _bits("other_bits"))
+    yield from truth_table("longest", k, R, k, _bits(longest), _bits("other_bits"))
 
 
 def _one_query(n: int, k: int, R: int) -> Iterator[str]:
     own, others = symbol("responses"), symbol("other_responses")
     yield "; Any one query is sent for every record, by privacy."
     yield f"(assert (and (<= 1 {own} {2 ** (k * R)}) (<= 1 {others} {2 ** (k * R * (n > 1))})))"
-    yield from _table(
+    yield from truth_table(
         "query", k, R, k, lambda count: f"(> {own} {count})", lambda count: f"(> {others} {count})"
     )
 
@@ -60,7 +60,7 @@ def _fewest_replies(n: int, k: int, R: int) -> Iterator[str]:
     for count in range(R):
         bits = f"(* {count} {symbol('server_download')})"
         yield f"(assert (=> (<= {fewest} {count}) (<= fewest_bits {bits})))"
-    yield from _table("fewest", k, R, 1, _bits("fewest_bits"), _bits("0"))
+    yield from truth_table("fewest", k, R, 1, _bits("fewest_bits"), _bits("0"))
 
 
 def _probabilities(n: int, k: int, R: int) -> Iterator[str]:
@@ -78,14 +78,14 @@ def _probabilities(n: int, k: int, R: int) -> Iterator[str]:
         yield f"(assert (or shared (<= (* {real(k * R)} {alpha}) {expected})))"
         yield f"(assert (=> shared (<= 1 shared_bits {R})))"
         own, others = _bits("shared_bits"), _bits(f"(- {R} shared_bits)")
-        yield from _table("shared", k, R, 2, own, others, when="shared")
+        yield from truth_table("shared", k, R, 2, own, others, when="shared")
 
 
 def _bits(length: str) -> Limit:
     return lambda count: f"(>= {length} {count.bit_length()})"
 
 
-def _table(
+def truth_table(
     name: str, k: int, R: int, records: int, own: Limit, others: Limit, when: str = "true"
 ) -> Iterator[str]:
     """One server's truth table, which the others can complete to each of the first `records`.

@@ -16,7 +16,9 @@ METHOD = "exact arithmetic"
 
 def check_claims(scheme: Scheme, costs: Costs) -> Check:
     measured = {name: value for name in COSTS if (value := getattr(costs, name)) is not None}
-    numbers = {n: v for n, v in scheme.parameters.items() if not isinstance(v, str)}
+    numbers = {
+        n: v for n, v in scheme.parameters.items() if not isinstance(v, str) and n not in COSTS
+    }
     values: dict[str, Any] = {**numbers, **measured}
     unknown: set[str] = set()
     met = 0
@@ -32,9 +34,8 @@ def check_claims(scheme: Scheme, costs: Costs) -> Check:
             return Check("fails", METHOD, witness=_witness(statement, values))
     if unknown:
         return Check("undecided", METHOD, reason=f"{', '.join(sorted(unknown))}: not known exactly")
-    return Check(
-        "holds", METHOD, f"{met} claimed cost{'' if met == 1 else 's'}" if met else "none made"
-    )
+    none = "none for these parameters" if scheme._claims else "none made"
+    return Check("holds", METHOD, f"{met} claimed cost{'' if met == 1 else 's'}" if met else none)
 
 
 def _witness(claim: Formula, values: dict[str, Any]) -> Witness:

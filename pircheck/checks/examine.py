@@ -20,8 +20,8 @@ from pircheck.checks.reduced import Reduction
 from pircheck.checks.results import Check, Costs, Findings, Question
 from pircheck.errors import OutOfTime
 from pircheck.model.purity import Purity
-from pircheck.model.runs import deal, run
-from pircheck.model.scheme import Scheme, demands, reply
+from pircheck.model.runs import run, run_after_decoy
+from pircheck.model.scheme import Scheme, demands
 from pircheck.model.sources import Chosen, Replay
 from pircheck.model.tracing import Unfaithful
 from pircheck.symbolic.tape import unrepeatable
@@ -49,14 +49,18 @@ def examine(
     judges, purity, found = Judges(scheme, question), Purity(scheme), Findings()
     covers, method, reason = coverage(scheme, question), "none", ""
     try:
-        _check_repeatable(scheme, purity)
         why = purity.needs_real_draws
         if not exhaustive and not why:
+            # On a large scheme this is dear, and the reductions make a like test of their own.
+            if scheme.servers * scheme.database.k * scheme.database.blocks <= _REPEAT_STEPS:
+                _check_repeatable(scheme, purity)
             why = _reduce(judges, purity, budget, found)
         if exhaustive or why:
             found, method = Findings(), plain.METHOD
             try:
-                plain.enumerate_all(judges, purity, budget.fresh("plain enumeration"), found)
+                with purity.tracing():
+                    _check_repeatable(scheme, purity)
+                    plain.enumerate_all(judges, purity, budget.fresh("plain enumeration"), found)
             except OverBudget as stop:
                 reason = f"{stop}" + ("" if exhaustive else f"; no reduction applies, as {why}")
         _probe(judges, purity, budget, found)
@@ -95,14 +99,11 @@ def _reduce(judges: Judges, purity: Purity, budget: Budget, found: Findings) -> 
 def _check_repeatable(scheme: Scheme, purity: Purity) -> None:
     """Catches state and randomness that reach the scheme by a route that Purity cannot follow."""
     steps, first = _REPEAT_STEPS, next(demands(scheme))
-    if scheme.servers * scheme.database.k * scheme.database.blocks > steps:
-        return
     for demand in islice(demands(scheme), 8):
         done = run(scheme, demand, Chosen(random.Random(0).randrange), purity.check)
-        again = deal(scheme, demand, Replay(done.outcome))
-        deal(scheme, first, Replay(()))
-        answers = [[f._literal() for f in reply(scheme, r, q.value)] for r, q in enumerate(again)]
-        if answers != done.answers or [q.seen() for q in again] != [q.seen() for q in done.queries]:
+        again = run_after_decoy(scheme, demand, done.outcome)
+        seen = [[query.seen() for query in own.queries] for own in (done, again)]
+        if again.answers != done.answers or seen[0] != seen[1]:
             raise unrepeatable()
         if (steps := steps - done.size()) < 0 and demand != first:
             return

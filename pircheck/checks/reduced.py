@@ -18,7 +18,7 @@ from pircheck.checks.storage import Storage
 from pircheck.model import limits
 from pircheck.model.purity import Purity
 from pircheck.model.queries import Query
-from pircheck.model.runs import replay
+from pircheck.model.runs import replay, run_after_decoy
 from pircheck.model.scheme import Demand, demand_count, secrets
 from pircheck.model.tracing import Answered, Tracer, Unfaithful
 from pircheck.symbolic.case import Case, Outcome
@@ -159,7 +159,7 @@ class Reduction:
     def _compare_with_concrete(self, trace: Answered) -> None:
         """A safeguard, and no part of the proof: real draws must give what the symbols say."""
         field, done = self._scheme._layout.field, trace.case.completed(random.Random(0))
-        real = replay(self._scheme, trace.demand, done.outcome())
+        real = run_after_decoy(self._scheme, trace.demand, done.outcome())
 
         def seen(query: Query) -> object:
             entries = done.resolve_all(query.entries)

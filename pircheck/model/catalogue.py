@@ -11,6 +11,7 @@ from types import ModuleType
 from pircheck.bundled import bundled
 from pircheck.errors import InputError, TooLarge
 from pircheck.model.family import Family
+from pircheck.model.neighbours import Neighbours
 from pircheck.model.scheme import Scheme
 from pircheck.model.usercode import call, printable
 
@@ -61,9 +62,10 @@ def load_python(path: Path) -> Family | Scheme:
     module = ModuleType(f"pircheck_scheme_{next(_loads)}")
     module.__file__ = str(path)
     linecache.checkcache(str(path))
-    # As for a script: dataclasses look the module up, and it may import the files beside it.
+    neighbours = Neighbours(path.resolve().parent)
+    vars(module)["__builtins__"] = neighbours.builtins()
+    # Dataclasses look their module up here.
     sys.modules[module.__name__] = module
-    sys.path.append(folder := str(path.resolve().parent))
     try:
         call(
             lambda: exec(compile(source, str(path), "exec", dont_inherit=True), vars(module)), bool
@@ -72,26 +74,29 @@ def load_python(path: Path) -> Family | Scheme:
         if not str(error).startswith(printable(str(path))):
             error.args = (printable(f"{path}: {error}"),)
         raise
-    finally:
-        sys.path.remove(folder)
-    return _defined(path, vars(module))
+    name, defined = _defined(path, vars(module))
+    defined._neighbours = neighbours.files()
+    if isinstance(defined, Scheme) and defined.name == "scheme":
+        defined.name = f"{name} in {path.name}"
+    return defined
 
 
-def _defined(path: Path, names: dict[str, object]) -> Family | Scheme:
-    found = {name: x for name, x in names.items() if isinstance(x, Family | Scheme)}
-    own = {
-        name: x
-        for name, x in found.items()
-        if isinstance(x, Scheme) or getattr(x.build, "__globals__", None) is names
-    }
-    found = own or found
-    for name in ("main", path.stem.replace("-", "_")):
-        if name in found:
-            return found[name]
-    if len(set(found.values())) == 1:
-        return next(iter(found.values()))
+def _defined(path: Path, names: dict[str, object]) -> tuple[str, Family | Scheme]:
+    """The scheme called `main`, or else the only one, if its code is this file's."""
+    found = {x: name for name, x in names.items() if isinstance(x, Family | Scheme)}
+    if isinstance(main := names.get("main"), Family | Scheme):
+        return "main", main
+    codes = {x: x.build if isinstance(x, Family) else x.query for x in found}
+    own = [x for x in found if getattr(codes[x], "__globals__", None) is names]
+    # A family that is only imported is there to be built on; a Scheme may be the one meant.
+    candidates = [x for x in found if x in own or isinstance(x, Scheme)]
+    if len(own) == len(candidates) == 1:
+        return found[own[0]], own[0]
     if found:
-        raise InputError(f"{path} defines {', '.join(found)}; name the one to check `main`")
+        raise InputError(
+            f"{path} has {', '.join(found.values())}; name the one to check `main`, and put "
+            "@scheme() on it if it is a function"
+        )
     raise InputError(
         f"{path} defines no scheme: decorate a function that returns a Scheme with @scheme(). "
         "`pircheck new starter.py` writes an example"

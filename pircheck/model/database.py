@@ -124,7 +124,7 @@ class Database:
     def __init__(
         self, k: int, R: int, blocks: int | None = None, *, field: int = 2, shared: int = 0
     ) -> None:
-        k, R = operator.index(k), operator.index(R)
+        k, R, field, shared = map(operator.index, (k, R, field, shared))
         blocks = R if blocks is None else operator.index(blocks)
         if min(k, R, blocks) < 1 or shared < 0:
             raise ValueError("k, R and blocks must be at least 1, and shared at least 0")

@@ -6,12 +6,13 @@ import copy
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, overload
 
 from pircheck.algebra.formula import Formula
 from pircheck.algebra.formula_parser import parse_condition
 from pircheck.errors import InputError, SchemeError
 from pircheck.model.parameters import InvalidParameters, Restrictions, flag
+from pircheck.model.rng import read_float
 from pircheck.model.scheme import COSTS, Scheme
 from pircheck.model.usercode import call
 
@@ -38,9 +39,14 @@ class Family:
             raise TypeError("needs and claims are lists of strings")
         self.needs: list[Formula] = [parse_condition(need, self.parameters) for need in needs]
         known = dict.fromkeys([*COSTS, *SIZES, *self.parameters])
+        self._neighbours: tuple[str, ...] = ()
         self.claims: list[Formula] = [parse_condition(claim, known) for claim in claims]
+        for name in (n for c in self.claims for n in c.names() if n in COSTS and n in signature):
+            raise ValueError(
+                f"`{name}` in a claim is both a cost and a parameter; rename the parameter"
+            )
         defaults = {
-            name: parameter.default
+            name: _exact(parameter.default)
             for name, parameter in signature.items()
             if parameter.default is not parameter.empty
             and not (parameter.default is None and name in SIZES)
@@ -50,7 +56,9 @@ class Family:
     def complete(self, **parameters: Any) -> dict[str, Any]:
         """The builder's arguments, with those left out filled in. It builds nothing."""
         check_parameters(self.name, parameters, self.parameters)
-        given = {name: value for name, value in parameters.items() if name in self.parameters}
+        given = {
+            name: _exact(value) for name, value in parameters.items() if name in self.parameters
+        }
         for name, value in given.items():
             if isinstance(value, str) and not isinstance(
                 self._restrictions.defaults.get(name), str
@@ -77,19 +85,35 @@ class Family:
         return f"<Family {self.name}({', '.join(self.parameters)})>"
 
 
+@overload
+def scheme(build: Callable[..., Scheme], /) -> Family: ...
+@overload
 def scheme(
     *,
     needs: Iterable[str] = (),
     claims: Iterable[str] = (),
     source: str = "",
     aliases: Iterable[str] = (),
-) -> Callable[[Callable[..., Scheme]], Family]:
+) -> Callable[[Callable[..., Scheme]], Family]: ...
+def scheme(
+    build: Callable[..., Scheme] | None = None,
+    /,
+    *,
+    needs: Iterable[str] = (),
+    claims: Iterable[str] = (),
+    source: str = "",
+    aliases: Iterable[str] = (),
+) -> Family | Callable[[Callable[..., Scheme]], Family]:
     """Decorates a function from parameters to a Scheme.
 
     `needs` are restrictions, such as "n-1 divides R". `claims` are costs to compare with those
     measured, such as "download = n/(n-1)*R if k >= 2".
     """
-    return lambda build: Family(build, needs, claims, source, aliases)
+
+    def decorate(build: Callable[..., Scheme]) -> Family:
+        return Family(build, needs, claims, source, aliases)
+
+    return decorate if build is None else decorate(build)
 
 
 def check_parameters(name: str, given: Mapping[str, Any], known: Iterable[str]) -> None:
@@ -110,6 +134,10 @@ def check_fixed(name: str, built: Scheme, given: Mapping[str, Any]) -> None:
                 f"{name} has {key} = {own}, its only valid value, and not {value}; "
                 f"leave out {flag(key)}"
             )
+
+
+def _exact(value: Any) -> Any:
+    return read_float(value) if isinstance(value, float) else value
 
 
 def _a_scheme(result: object) -> Scheme:

@@ -8,6 +8,7 @@ from pircheck.model.queries import Unordered
 from pircheck.model.usercode import printable
 from pircheck.symbolic.case import Outcome
 from pircheck.symbolic.forms import SHARED, Form, Literal
+from pircheck.symbolic.values import Element
 
 
 class Notation:
@@ -28,6 +29,9 @@ class Notation:
         """A concrete frozen query."""
         if type(value) is Form:
             return self.form(value._literal())
+        if type(value) is Element:
+            # `answer` can tell it from the integer, so a witness must show which it is.
+            return f"F({int(value)})"
         if type(value) is Unordered:
             return "{" + ", ".join(map(self.query, value)) + "}"
         if isinstance(value, Mapping):

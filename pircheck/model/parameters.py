@@ -122,7 +122,9 @@ class Restrictions:
 
     def _explain(self, scheme: str, given: Values) -> str:
         broken = self._broken(given) or self._broken({**self.defaults, **given})
-        shown = ", ".join(f"{name} = {_text(value)}" for name, value in given.items())
+        used = {n: v for n, v in self.defaults.items() if broken and n in broken.names()}
+        values = {**used, **given}
+        shown = ", ".join(f"{name} = {_text(value)}" for name, value in values.items())
         rule = str(broken) if broken else " and ".join(map(str, self.needs))
         problem = "which fails" if broken else "and no values for the others were found"
         message = f"{scheme} needs {rule}, {problem} at {shown}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, MappingView
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -25,7 +25,7 @@ class Unordered:
     def __init__(self, forms: Iterable[Form]) -> None:
         self._forms = tuple(forms)
         if any(type(form) is not Form for form in self._forms):
-            raise TypeError("Unordered holds forms, such as X[0][1] + X[1][0]")
+            raise TypeError("Unordered holds forms, such as X[0][1] + X[1][0] or X.sum([])")
 
     def __hash__(self) -> int:
         return hash(tuple(self))
@@ -56,6 +56,10 @@ class Query(NamedTuple):
     def seen(self) -> Hashable:
         """Equal for two concrete queries exactly when a server cannot tell them apart."""
         return self.shape, tuple(self.entries), self.literal_bags()
+
+    def kept(self) -> Any:
+        """The user's own copy, in which an Unordered is a tuple in the order of its answers."""
+        return _mapped(self.value, _as_listed) if self.bags else self.value
 
     def literal_bags(self) -> tuple[tuple[Literal, ...], ...]:
         return tuple(tuple(sorted(form._literal() for form in bag)) for bag in self.bags)
@@ -98,8 +102,8 @@ def freeze(query: object) -> Query:
 
 
 def _plain(item: Any) -> Any:
-    if isinstance(item, range | Iterator):
-        return list(item)
+    if isinstance(item, range | bytearray | Iterator | MappingView):
+        return list(item)  # type: ignore[arg-type]
     if hasattr(item, "tolist"):
         return item.tolist()
     if hasattr(item, "__index__"):
@@ -125,9 +129,17 @@ def _settled(item: Any) -> Any:
 
 def with_entries(value: Any, change: Callable[[Any], Any]) -> Any:
     """A frozen query with `change` applied to each of its entries in turn."""
+    return _mapped(value, lambda x: x if type(x) in (Form, Unordered) else change(x))
+
+
+def _as_listed(leaf: Any) -> Any:
+    return leaf._forms if type(leaf) is Unordered else leaf
+
+
+def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
     if isinstance(value, tuple):
-        parts = [with_entries(part, change) for part in value]
+        parts = [_mapped(part, change) for part in value]
         return value._make(parts) if hasattr(value, "_make") else tuple(parts)
     if isinstance(value, Mapping):
-        return MappingProxyType(dict(with_entries(tuple(value.items()), change)))
-    return value if type(value) in (Form, Unordered) else change(value)
+        return MappingProxyType(dict(_mapped(tuple(value.items()), change)))
+    return change(value)

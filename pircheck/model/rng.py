@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any, NoReturn, TypeVar, overload
 
 from pircheck.algebra.rings import integers_mod
+from pircheck.errors import InputError
 from pircheck.model import limits
 from pircheck.model.database import Field, Record, consecutive_blocks
 from pircheck.model.sources import Source
@@ -56,6 +57,7 @@ class Rng:
         cum_weights: Iterable[Weight] | None = None,
         k: int = 1,
     ) -> list[T]:
+        limits.within(k, limits.SAMPLE, "values in one sample")
         if weights is None and cum_weights is None:
             return [self.choice(population) for _ in range(k)]
         if weights is not None and cum_weights is not None:
@@ -96,6 +98,8 @@ class Rng:
 
     def mix(self, record: Record) -> list[Form]:
         """The record's blocks, multiplied by a uniform invertible matrix."""
+        if not isinstance(record, Record):
+            raise TypeError("mix takes a record, X[i], or a run of its blocks, X[i][a:b]")
         limits.within(len(record), limits.MIXED_BLOCKS, "blocks in a mixed record")
         layout, number, start = record._layout, record._record, record._start
         return [
@@ -137,7 +141,7 @@ class _Real:
     __le__, __ge__ = __lt__, __gt__
 
     def _refuse(self, *args: object) -> NoReturn:
-        raise TypeError("rng.random() can only be compared with a number; use rng.randrange")
+        raise TypeError("rng.random() can only be compared with a number; use randrange or shuffle")
 
     __bool__ = __float__ = __int__ = __mul__ = __rmul__ = __add__ = __radd__ = _refuse
 
@@ -147,13 +151,28 @@ def whole_weights(weights: Sequence[Fraction]) -> tuple[int, ...]:
     return tuple(int(weight * scale) for weight in weights)
 
 
-def _exact(weight: Weight) -> Fraction:
-    """A float is read as the simple fraction that rounds to it, such as 1/3, if there is one."""
-    node = node_of(weight)
-    exact = Fraction(weight if node is None else value_of(node))
-    if isinstance(weight, float) and float(simple := exact.limit_denominator(10**6)) == weight:
+def read_float(number: float) -> Fraction:
+    """The simple fraction, such as 1/3, that rounds to the float, or else its exact value."""
+    if not math.isfinite(number):
+        raise InputError(f"{number} is not a number that can be used exactly")
+    simple = Fraction(number).limit_denominator(10**6)
+    if float(simple) == number:
         return simple
-    return exact
+    if math.isclose(simple, number, rel_tol=1e-14):
+        raise InputError(
+            f"the float {number!r} is nearly {simple}, and may be a rounding error; "
+            "compute probabilities with fractions.Fraction"
+        )
+    return Fraction(number)
+
+
+def _exact(weight: Weight) -> Fraction:
+    if isinstance(weight, _Real):
+        weight._refuse()
+    node = node_of(weight)
+    if node is not None:
+        return Fraction(value_of(node))
+    return read_float(weight) if isinstance(weight, float) else Fraction(weight)
 
 
 def _size(population: Any) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from pircheck.model.queries import Query
-from pircheck.model.scheme import Demand, Recovery, Scheme, ask, recover, reply
+from pircheck.model.scheme import Demand, Recovery, Scheme, ask, demands, recover, reply
 from pircheck.model.sources import Chosen, Replay
 from pircheck.symbolic.case import Outcome
 from pircheck.symbolic.forms import Literal
@@ -37,7 +37,7 @@ def run(
     """`between` is called after the user's turn, and again after the servers'."""
     queries = deal(scheme, demand, source)
     between()
-    answers = [[f._literal() for f in reply(scheme, r, q.value)] for r, q in enumerate(queries)]
+    answers = _answers(scheme, queries)
     between()
     return Run(demand, source.outcome(), queries, answers)
 
@@ -46,5 +46,17 @@ def replay(scheme: Scheme, demand: Demand, outcome: Outcome = ()) -> Run:
     return run(scheme, demand, Replay(outcome))
 
 
+def run_after_decoy(scheme: Scheme, demand: Demand, outcome: Outcome) -> Run:
+    """Another user asks before the servers answer, which shows up any state that they share."""
+    source = Replay(outcome)
+    queries = deal(scheme, demand, source)
+    deal(scheme, next(demands(scheme)), Replay(()))
+    return Run(demand, source.outcome(), queries, _answers(scheme, queries))
+
+
+def _answers(scheme: Scheme, queries: list[Query]) -> list[list[Literal]]:
+    return [[f._literal() for f in reply(scheme, r, q.value)] for r, q in enumerate(queries)]
+
+
 def decoder_steps(scheme: Scheme, done: Run) -> list[Recovery]:
-    return recover(scheme, done.demand, [q.value for q in done.queries], map(len, done.answers))
+    return recover(scheme, done.demand, [q.kept() for q in done.queries], map(len, done.answers))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
 from typing import Any, NamedTuple
@@ -86,8 +87,15 @@ class Scheme:
         claims: Iterable[str] = (),
         name: str = "scheme",
     ) -> None:
-        if type(servers) is not int or servers < 1 or not isinstance(database, Database):
+        if not isinstance(database, Database) or operator.index(servers) < 1:
             raise TypeError("a Scheme starts with the number of servers and a Database")
+        servers, wanted, held = map(operator.index, (servers, wanted, held))
+        pieces = {"query": query, "answer": answer, "decode": decode, "storage": storage}
+        for piece, function in pieces.items():
+            if not callable(function) and (function is not None or piece == "query"):
+                raise TypeError(f"`{piece}` must be a function, not a {type(function).__name__}")
+        if isinstance(claims, str):
+            raise TypeError("claims is a list of strings")
         if wanted < 1 or held < 0 or wanted + held > database.k:
             raise ValueError(f"cannot want {wanted} and hold {held} of {database.k} records")
         if shuffle_servers and (answer or decode):
@@ -110,6 +118,7 @@ class Scheme:
             parse_condition(c, [*COSTS, *self.parameters]) for c in claims
         ]
         self._layout = database._layout
+        self._neighbours: tuple[str, ...] = ()
         self._notation = Notation(database)
 
     def __repr__(self) -> str:
@@ -177,8 +186,9 @@ def recover(
     blocks = [block for i in demand.wanted for block in scheme.database[i]]
 
     def finish(result: Any) -> list[Recovery]:
-        items = list(result.items() if isinstance(result, Mapping) else _listed(result))
-        if not all(type(item) in (tuple, list) and len(item) == 2 for item in items):
+        items: list[Any] = list(result.items() if isinstance(result, Mapping) else _listed(result))
+        if not all(map(_is_pair, items)):
+            items = _forms(scheme, items, "what decode returns")
             if len(items) != len(blocks):
                 raise ValueError(f"decode gave {len(items)} blocks, and {len(blocks)} are wanted")
             items = list(zip(blocks, items, strict=True))
@@ -207,6 +217,13 @@ def stored(scheme: Scheme, server: int) -> list[Literal] | None:
         return [form for form in forms if form]
 
     return call(scheme.storage, finish, server) if scheme.storage else None
+
+
+def _is_pair(item: Any) -> bool:
+    """Whether it is (block, value), and not a record of two blocks."""
+    if type(item) not in (tuple, list) or len(item) != 2:
+        return False
+    return type(item[0]) is not Form or all(term.record != REPLY for term in item[0]._terms)
 
 
 def _listed(result: Any) -> Iterable[Any]:

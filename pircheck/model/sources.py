@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -12,6 +13,8 @@ from pircheck.algebra.rings import Ring
 from pircheck.algebra.span import Span, Vector, vector_outside
 from pircheck.symbolic.case import Outcome
 from pircheck.symbolic.nodes import Node, Row
+
+_MOST_LEAST_DRAWS = 2000
 
 
 class Source(Protocol):
@@ -81,8 +84,13 @@ class Replay(Chosen):
     """
 
     def __init__(self, outcome: Outcome) -> None:
-        super().__init__(lambda options: 0)
+        super().__init__(self._least)
         self._given = outcome
+
+    def _least(self, options: int) -> int:
+        # A loop that redraws until it gets something else must come to an end.
+        endless = len(self._log) > len(self._given) + _MOST_LEAST_DRAWS
+        return random.Random(len(self._log)).randrange(options) if endless else 0
 
     def _repeat(self, fits: Callable[[Any], bool], least: Callable[[], Any]) -> Any:
         at = len(self._log)

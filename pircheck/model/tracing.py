@@ -67,7 +67,7 @@ class Tracer:
 
     def decodings(self, trace: Answered) -> Iterator[tuple[Case, list[Recovery] | None]]:
         """None is a decoder that raised, which it may do because the answers fall short."""
-        values, counts = [q.value for q in trace.queries], [len(a) for a in trace.answers]
+        values, counts = [q.kept() for q in trace.queries], [len(a) for a in trace.answers]
 
         def decode(case: Case) -> list[Recovery] | None:
             try:
@@ -94,7 +94,7 @@ class Tracer:
             try:
                 return function(case)
             except SchemeError as error:
-                self._purity.clear_caches()
+                self._purity.forget_symbols()
                 # This raises the error again, if it happens on concrete draws as well.
                 replay(self.scheme, demand, case.completed().outcome())
                 raise Unfaithful(
@@ -102,12 +102,14 @@ class Tracer:
                 ) from None
             finally:
                 if case.hashed:
-                    self._purity.clear_caches()
+                    self._purity.forget_symbols()
                 self._purity.check()
+                if self._purity.needs_real_draws:
+                    raise Unfaithful(self._purity.needs_real_draws)
 
         try:
             yield from explore(start, guarded, self._budgets[job], size)
         except OverBudget as stop:
             place = next((place for place, _ in splits.most_common() if place), None)
-            where = f", because {place[0]}:{place[1]} needs the values of draws" if place else ""
+            where = f"; the values of draws are needed at {place[0]}:{place[1]}" if place else ""
             raise OverBudget(f"{stop}{where}") from None

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import combinations, product
 
 from pircheck.bounds import smtlib
-from pircheck.bounds.encoding import Limit, _table
+from pircheck.bounds.encoding import Limit, truth_table
 from pircheck.clock import Clock
 from pircheck.errors import TooLarge, Undecided
 from pircheck.kernel.search_problem import Problem
@@ -31,7 +31,7 @@ def formula(k: int, R: int, answers: Lengths, together: bool, symmetry: bool = T
     """Truth tables that can each be completed, and if `together` also give record 1."""
     lines: list[str] = []
     for server, (bits, others) in enumerate(answers):
-        lines += _table(f"s{server}", k, R, k, _at_most(bits), _at_most(others))
+        lines += truth_table(f"s{server}", k, R, k, _at_most(bits), _at_most(others))
     if symmetry:
         lines += _ordered(k, R, len(answers))
     if together:

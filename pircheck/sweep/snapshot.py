@@ -4,7 +4,6 @@ import contextlib
 import hashlib
 import inspect
 import linecache
-import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -34,8 +33,7 @@ class Snapshot:
         if self.table:
             yield self.table
         elif all(_holds(self.path.parent / name, data) for name, data in self.files.items()):
-            with _neighbours(self.path.parent):
-                yield open_source(self.path)
+            yield open_source(self.path)
         else:
             with self._from_copy() as opened:
                 yield opened
@@ -44,34 +42,34 @@ class Snapshot:
     def _from_copy(self) -> Iterator[Opened]:
         scratch = tempfile.TemporaryDirectory(prefix="pircheck-")
         folder = Path(scratch.name).resolve()
-        with _neighbours(folder):
-            try:
-                # The copy is removed before the case runs, since a case may be killed.
-                with scratch:
-                    for name, data in self.files.items():
-                        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                        (folder / name).write_bytes(data)
-                        linecache.getlines(str(folder / name))
-                    opened = open_source(folder / self.path.name)
-                yield opened
-            except InputError as error:
-                error.args = (str(error).replace(str(folder), str(self.path.parent)),)
-                raise
+        try:
+            # The copy is removed before the case runs, since a case may be killed.
+            with scratch:
+                for name, data in self.files.items():
+                    (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                    (folder / name).write_bytes(data)
+                    linecache.getlines(str(folder / name))
+                opened = open_source(folder / self.path.name)
+            yield opened
+        except InputError as error:
+            error.args = (str(error).replace(str(folder), str(self.path.parent)),)
+            raise
 
 
 def take_snapshot(source: str) -> tuple[Snapshot, Opened]:
     """`source` is a built-in's name or a path."""
     path, label = Path(source), source
     folder = path.resolve().parent
-    with _neighbours(folder) as modules:
-        opened = open_source(source)
+    opened = open_source(source)
     if isinstance(opened, Table):
         return Snapshot(label, _digest(path.read_bytes()), path, {}, opened), opened
     if isinstance(opened, Family) and source == path.stem:
         path, label = Path(inspect.getfile(opened.build)), opened.name
     own = path.read_bytes()
-    beside = {file.relative_to(folder).as_posix(): file.read_bytes() for file in sorted(modules)}
-    # Which of a file's schemes is meant can depend on the file's name.
+    beside = {
+        file.relative_to(folder).as_posix(): file.read_bytes()
+        for file in map(Path, opened._neighbours)
+    }
     name = opened.name if isinstance(opened, Family) else ""
     digest = _digest(name.encode(), own, *beside.values())
     path = path.resolve().with_name(path.name)
@@ -87,27 +85,3 @@ def _holds(path: Path, data: bytes) -> bool:
         return path.is_file() and path.read_bytes() == data
     except OSError:
         return False
-
-
-@contextlib.contextmanager
-def _neighbours(folder: Path) -> Iterator[list[Path]]:
-    """Gives the files imported from the folder, and makes Python forget them afterwards.
-
-    Two schemes may each have their own module of one name, and must not be given the other's.
-    """
-    before = set(sys.modules)
-    files: list[Path] = []
-    try:
-        yield files
-    finally:
-        new = {name: name.partition(".")[0] for name in sys.modules.keys() - before}
-        packages = set()
-        for name, package in new.items():
-            file = Path(getattr(sys.modules[name], "__file__", None) or "")
-            inside = file == folder / f"{name}.py" or file.is_relative_to(folder / package)
-            if inside and package not in before:
-                files.append(file)
-                packages.add(package)
-        for name, package in new.items():
-            if package in packages:
-                del sys.modules[name]

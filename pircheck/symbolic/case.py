@@ -274,7 +274,7 @@ def explore(
         runs += 1
         if runs <= _PATIENCE:
             covered += part.share
-        if runs == _PATIENCE and runs * case.share > 1000 * budget.cases * covered:
+        if runs == _PATIENCE and runs * case.share > 10 * budget.cases * covered:
             raise budget.exceeded()
 
 

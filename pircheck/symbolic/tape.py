@@ -1,6 +1,9 @@
 """Visits every path through a computation that makes choices, by running it again."""
 
+from pircheck.budget import OverBudget
 from pircheck.errors import SchemeError
+
+DEEPEST = 400
 
 
 class Tape:
@@ -11,6 +14,9 @@ class Tape:
         self._at = 0
 
     def choose(self, options: int) -> int:
+        if options == 1:
+            return 0
+        self._check_depth()
         if self._at == len(self._choices):
             self._choices.append([0, options])
         choice, expected = self._choices[self._at]
@@ -19,7 +25,16 @@ class Tape:
         self._at += 1
         return choice
 
+    def _check_depth(self) -> None:
+        if self._at >= DEEPEST:
+            raise OverBudget(
+                f"one run needs the values of {DEEPEST} draws, which is the limit (in place of a "
+                "loop that redraws, draw from the allowed values)"
+            )
+
     def advance(self) -> bool:
+        # Again, in case the computation caught it.
+        self._check_depth()
         if self._at != len(self._choices):
             raise unrepeatable()
         self._at = 0

@@ -5,10 +5,12 @@ import random
 import time
 from functools import cache
 from itertools import count
+from typing import ClassVar
 
 import numpy as np
 import pytest
 from agreement import assert_agree
+from sympy.combinatorics import Permutation
 
 from pircheck import Database, InputError, Scheme, Unordered, verify
 
@@ -245,6 +247,21 @@ def through_cache_rarely():
     return query, lambda server, query: X[box()[0]]
 
 
+def through_class():
+    class Notes(Scheme):
+        shared: ClassVar = {}
+
+        def ask(self, rng, want):
+            self.shared["want"] = want
+            return [None]
+
+        def reply(self, server, query):
+            return X[self.shared["want"]]
+
+    notes = Notes(1, X, lambda rng, want: [None])
+    return notes.ask, notes.reply
+
+
 def through_database():
     Y = Database(2, 3)
 
@@ -280,12 +297,43 @@ def test_answer_reading_the_wanted_record_is_an_error(cheat):
         verify(Scheme(1, X, *cheat()))
 
 
+@pytest.mark.parametrize("blocks", [1, 2000])
+@pytest.mark.parametrize("key", [lambda rng, want: rng.randrange(2), lambda rng, want: want])
+def test_changing_a_cached_result_is_an_error_at_any_size(key, blocks):
+    Y, box = Database(2, blocks), cache(lambda x: [0])
+
+    def query(rng, want):
+        own = box(key(rng, want))
+        own[0] += want
+        return [own[0] - want]
+
+    with pytest.raises(InputError, match="keeps state"):
+        verify(Scheme(1, Y, query, lambda server, query: list(Y)))
+
+
+@pytest.mark.parametrize("method", ["auto", "exhaustive"])
+@pytest.mark.parametrize("unwanted", [0, 2])
+def test_a_loop_that_redraws_is_undecided(unwanted, method):
+    def query(rng, want):
+        while (z := rng.randrange(3)) == unwanted:
+            pass
+        return z
+
+    assert "loop that redraws" in verify(watched(query), method=method).checks["privacy"].reason
+
+
 def test_the_plain_enumerator_refuses_state_too():
     with pytest.raises(InputError, match="it changes `last`"):
         verify(Scheme(1, X, *through_closure()), method="exhaustive")
 
 
 GENERATOR = np.random.default_rng(0)
+
+
+def imported_late(rng, want):
+    import numpy
+
+    return want * int(numpy.random.rand() < 1e-18)
 
 
 @pytest.mark.parametrize(
@@ -295,6 +343,8 @@ GENERATOR = np.random.default_rng(0)
         lambda rng, want: want * int(np.random.randint(2**60) == 0),
         lambda rng, want: want * int(np.random.default_rng().integers(2**60) == 0),
         lambda rng, want: want * int(GENERATOR.integers(2**60) == 0),
+        imported_late,
+        lambda rng, want: want * (Permutation.random(30).order() == 1),
         lambda rng, want: want * (time.time() < 0),
         lambda rng, want: want * (os.urandom(8) == bytes(8)),
         lambda rng, want: want * (__import__("secrets").randbits(60) == 0),
@@ -306,7 +356,7 @@ def test_other_randomness_and_the_clock_are_errors(query):
 
 
 def test_a_decoder_cannot_read_the_database():
-    scheme = Scheme(1, X, lambda rng, want: [None], None, lambda want, q, a: list(X[want]))
+    scheme = Scheme(1, X, lambda rng, want: [EVERYTHING], None, lambda want, q, a: list(X[want]))
     with pytest.raises(InputError, match="decode reads the database itself"):
         verify(scheme)
 

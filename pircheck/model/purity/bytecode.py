@@ -1,0 +1,62 @@
+"""Reads off what a function's code refers to."""
+
+from __future__ import annotations
+
+import dis
+from collections.abc import Iterator
+from types import CodeType
+from typing import NamedTuple
+
+_ATTRIBUTE = ("LOAD_ATTR", "LOAD_METHOD")
+
+
+class Reference(NamedTuple):
+    """`kind` is "global", "free", "import", "attribute", "sets global", "sets attribute" or
+    "needs integers". `path` is the attributes read straight from a global or a free variable."""
+
+    kind: str
+    name: str
+    place: str
+    path: tuple[str, ...] = ()
+
+
+def references(code: CodeType, free: frozenset[str]) -> Iterator[Reference]:
+    """Those of nested functions too. `free` are the variables that come from outside."""
+    nested = [constant for constant in code.co_consts if isinstance(constant, CodeType)]
+    annotated = {name for inner in nested for name in inner.co_varnames} | {"return"}
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for at, step in enumerate(steps):
+        op, name, before = step.opname, step.argval, steps[at - 1]
+        line = (step.positions and step.positions.lineno) or code.co_firstlineno
+        place = f"{code.co_filename}:{line}"
+        if op in ("LOAD_GLOBAL", "LOAD_NAME") or (op == "LOAD_DEREF" and name in free):
+            end = at + 1
+            while steps[end].opname in _ATTRIBUTE and not steps[end].is_jump_target:
+                end += 1
+            # An annotation is its parameter's name, then the type, then the next one or the end.
+            named = before.opname == "LOAD_CONST" and type(before.argval) is str
+            if not (named and before.argval in annotated and _ends_annotation(steps, end)):
+                path = tuple(own.argval for own in steps[at + 1 : end])
+                yield Reference("free" if op == "LOAD_DEREF" else "global", name, place, path)
+        elif op in ("STORE_GLOBAL", "DELETE_GLOBAL"):
+            yield Reference("sets global", name, place)
+        elif op == "IMPORT_NAME":
+            yield Reference("import", name, place)
+        elif op in (*_ATTRIBUTE, "IMPORT_FROM", "LOAD_SUPER_ATTR", "STORE_ATTR"):
+            yield Reference("sets attribute" if op == "STORE_ATTR" else "attribute", name, place)
+        elif op == "PUSH_EXC_INFO":
+            yield Reference("needs integers", "try or with", place)
+        elif op == "IS_OP" and not (
+            before.opname == "LOAD_CONST" and type(before.argval) in (bool, type(None))
+        ):
+            yield Reference("needs integers", "is", place)
+    for inner in nested:
+        yield from references(inner, free.intersection(inner.co_freevars))
+
+
+def _ends_annotation(steps: list[dis.Instruction], at: int) -> bool:
+    """Whether a function is made from here on before anything is called."""
+    for step in steps[at:]:
+        if step.opname == "MAKE_FUNCTION" or step.opname.startswith(("CALL", "STORE", "RETURN")):
+            return step.opname == "MAKE_FUNCTION"
+    return False

@@ -1,0 +1,44 @@
+"""Holds a scheme to what Reach found, after each call of its functions."""
+
+from __future__ import annotations
+
+import contextlib
+import operator
+
+from pircheck.model.purity.reach import Reach
+from pircheck.model.purity.tripwire import Tripwire
+from pircheck.model.scheme import Scheme
+
+
+class Purity:
+    def __init__(self, scheme: Scheme) -> None:
+        self._reach, self._tripwire = Reach(scheme), Tripwire()
+        self.check()
+
+    @property
+    def needs_real_draws(self) -> str | None:
+        """Why the code may not treat symbolic draws as it treats integers, if there is a reason."""
+        return self._reach.needs_real_draws
+
+    def tracing(self) -> contextlib.AbstractContextManager[None]:
+        """For concrete runs of code that could not all be read."""
+        return self._tripwire.armed() if self.needs_real_draws else contextlib.nullcontext()
+
+    def check(self) -> None:
+        """Raises if anything that the scheme can reach has changed."""
+        self._tripwire.check()
+        reach = self._reach
+        for use, read, before in reach.watches:
+            now = read()
+            if len(now) != len(before) or not all(map(operator.is_, now, before)):
+                raise use.stateful()
+        for use, fields in list(reach.filled_later):
+            reach.add(use, fields.values())
+        for cache in list(reach.caches):
+            reach.add(cache.use, cache.new_results())
+
+    def forget_symbols(self) -> None:
+        """A symbolic value means nothing outside its run, so it must not stay a cache's key."""
+        for cache in self._reach.caches:
+            if cache.forget_symbols():
+                self._reach.opaque(cache.use, "a cache of changeable results, keyed by draws")
