@@ -33,7 +33,7 @@ def runner(args: argparse.Namespace) -> Runner:
     elif not args.scheduler.strip():
         raise InputError("--scheduler is empty; give the address that `dask scheduler` prints")
     elif not find_spec("distributed"):
-        raise InputError("--scheduler needs Dask: pip install 'pircheck[dask]'")
+        raise InputError("--scheduler needs the `dask` extra: pip install 'dask[distributed]'")
     return Runner(args.jobs, args.scheduler, limits)
 
 

@@ -44,7 +44,7 @@ def check_plot(path: Path) -> None:
     if path.suffix.lower() not in _FORMATS:
         raise InputError(f"the name {path} gives no picture format; end it in .png, .svg or .pdf")
     if not find_spec("matplotlib"):
-        raise InputError("--plot needs matplotlib: pip install 'pircheck[plot]'")
+        raise InputError("--plot needs the `plot` extra: pip install matplotlib")
 
 
 def drawable(records: Sequence[Record]) -> list[Record]:

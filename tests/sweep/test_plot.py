@@ -55,4 +55,4 @@ def test_no_picture_is_drawn_of_failures(sweep, tmp_path):
 def test_a_missing_extra_is_named_before_any_work(cli, monkeypatch, module, words, extra):
     monkeypatch.setattr(f"pircheck.{module}.find_spec", lambda name: None)
     ran = cli("sweep", "--scheme", "never-opened.py", *words)
-    assert ran.code == 2 and f"pip install 'pircheck[{extra}]'" in ran.err
+    assert ran.code == 2 and f"the `{extra}` extra: pip install" in ran.err

@@ -50,7 +50,8 @@ def references(code: CodeType, free: frozenset[str]) -> Iterator[Reference]:
             before.opname == "LOAD_CONST" and type(before.argval) in (bool, type(None))
         ):
             yield Reference("needs integers", "is", place)
-    for inner in nested:
+    # From Python 3.14, annotations are code of their own, which a call never runs.
+    for inner in (own for own in nested if own.co_name != "__annotate__"):
         yield from references(inner, free.intersection(inner.co_freevars))
 
 
