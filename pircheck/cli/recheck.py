@@ -8,7 +8,8 @@ from pircheck import kernel
 from pircheck.algebra.exact import exact_text
 from pircheck.bounds import chain
 from pircheck.cli.command import Job, Result
-from pircheck.errors import InputError
+from pircheck.errors import InputError, Undecided
+from pircheck.kernel.search_problem import Beyond
 
 MOST_BYTES = 200 * 2**20
 
@@ -36,6 +37,8 @@ def run(args: argparse.Namespace, job: Job) -> Result:
     try:
         certificate: Any = kernel.parse(data)
         proved = kernel.check(certificate)
+    except Beyond as limit:
+        raise Undecided(f"the checker cannot decide this certificate: {limit}") from None
     except kernel.Malformed as error:
         raise InputError(f"{args.file} is not a certificate: {error}") from None
     except kernel.Rejected as error:

@@ -9,7 +9,18 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
-from .fields import Fields, Malformed, Proved, Rejected, items, rational, record, shown, whole
+from .fields import (
+    Fields,
+    Malformed,
+    Proved,
+    Rejected,
+    exact,
+    items,
+    rational,
+    record,
+    shown,
+    whole,
+)
 
 Point = tuple[int, ...]
 
@@ -103,8 +114,8 @@ def check_download(certificate: Fields) -> Proved:
     bound = _stated(certificate, least_download(Model(n, k, collude), certificate["rows"]))
     return Proved(
         bound,
-        f"expected_download >= {bound} * R for every R and every scheme, linear or not, with "
-        f"n = {n} and k = {k} that is private against any {collude} of the servers",
+        f"expected_download >= {exact(bound)} * R for every R and every scheme, linear or not, "
+        f"with n = {n} and k = {k} that is private against any {collude} of the servers",
     )
 
 
@@ -118,7 +129,7 @@ def check_alpha(certificate: Fields) -> Proved:
     bound = _stated(certificate, R + 1 - R * least)
     return Proved(
         bound,
-        f"alpha <= {bound} for every n and every scheme, linear or not, with k = {k} and "
+        f"alpha <= {exact(bound)} for every n and every scheme, linear or not, with k = {k} and "
         f"R = {R} that downloads at most {R + 1} bits",
     )
 

@@ -76,11 +76,15 @@ def rational(value: object, what: str) -> Fraction:
     raise Malformed(f'{what} must be an exact number such as "7/4", not {shown(value)}')
 
 
+def exact(value: Fraction) -> str:
+    """Every digit, as a statement needs. Decimal is not held to str's limit on digits."""
+    return f"{Decimal(value.numerator):f}/{Decimal(value.denominator):f}".removesuffix("/1")
+
+
 def shown(value: object) -> str:
     """A value as an error message quotes it."""
     if isinstance(value, Fraction):
-        # Decimal is not held to str's limit on digits.
-        text = f"{Decimal(value.numerator):f}/{Decimal(value.denominator):f}".removesuffix("/1")
+        text = exact(value)
     elif isinstance(value, list | dict):
         text = "a list" if isinstance(value, list) else "an object"
     else:

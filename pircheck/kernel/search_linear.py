@@ -29,10 +29,11 @@ class Orbits:
         k, R = problem.k, problem.R
         if problem.active * problem.most_bits * problem.longest > MOST_STATES:
             raise Beyond("there are too many servers and bits to list the linear rows")
+        spaces = subspaces(k * R)  # Refuses a large database, so it comes before the maps.
         self.problem = problem
         self.swaps = [swap(0, j, k, R) for j in range(k)]
         maps = mixes(k, R) + [swap(j - 1, j, k, R) for j in range(2, k)]
-        self.leader = leaders(subspaces(k * R), maps)
+        self.leader = leaders(spaces, maps)
         self.queries = [space for space in self.leader if len(space) <= problem.longest]
         self._moves: dict[Space, set[tuple[Space, Space]]] = {}
 

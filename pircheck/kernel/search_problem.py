@@ -9,7 +9,18 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .fields import Fields, Malformed, Proved, Rejected, items, rational, record, shown, whole
+from .fields import (
+    Fields,
+    Malformed,
+    Proved,
+    Rejected,
+    exact,
+    items,
+    rational,
+    record,
+    shown,
+    whole,
+)
 
 LARGEST = {"n": 64, "k": 64, "R": 4096}
 LIMITS = {"download": 0, "server_download": 0, "storage": 1}
@@ -127,7 +138,7 @@ def check(argument: Argument, covers: str, certificate: Fields) -> Proved:
 
 
 def statement(claim: str, bound: Fraction, covers: str, parameters: Fields) -> str:
-    start = "there is no" if claim == NO_SCHEME else f"{claim} {shown(bound)} for every"
+    start = "there is no" if claim == NO_SCHEME else f"{claim} {exact(bound)} for every"
     sizes = [f"{name} = {parameters[name]}" for name in LARGEST]
     sizes += [f"{name} <= {parameters[name]}" for name in LIMITS if parameters[name] is not None]
     return f"{start} {_SCHEMES[covers]} with {', '.join(sizes)}"

@@ -1,6 +1,7 @@
 """The kernel accepts what the search writes, and nothing that is false."""
 
 import copy
+import json
 from fractions import Fraction
 from functools import cache
 
@@ -141,3 +142,28 @@ def test_huge_parameters_are_refused(name):
     proof["parameters"].update(n=64, k=64, R=4096, download=None, storage=None)
     with pytest.raises(kernel.Malformed):
         kernel.check(proof)
+
+
+def claiming(kind, k, R, claim, bound, download=None):
+    limits = {"download": download, "server_download": None, "storage": None}
+    parameters = {"n": 2, "k": k, "R": R, **limits}
+    head = {"format": 1, "kind": kind, "parameters": parameters}
+    return {**head, "claim": claim, "bound": bound, "rows": []}
+
+
+def test_a_large_database_is_refused_before_its_maps_are_built(cli, tmp_path, monkeypatch):
+    monkeypatch.delattr(kernel.search_linear, "swap")
+    monkeypatch.delattr(kernel.search_linear, "mixes")
+    path = tmp_path / "large.json"
+    path.write_text(json.dumps(claiming("search-linear", 64, 4096, "download >=", 1)))
+    ran = cli("recheck", path, "--json")
+    assert (ran.code, ran.json["verdict"]) == (3, "undecided")
+    assert "kR <= 6" in ran.json["reason"]
+
+
+@pytest.mark.parametrize("zeros", [100, 3999])
+def test_a_statement_has_every_digit_of_its_bound(zeros):
+    # Cut short, this bound of just under 1 would read as an enormous one.
+    bound = f"{'9' * zeros}/1{'0' * zeros}"
+    proved = kernel.check(claiming("search-lengths", 2, 1, "download >=", bound))
+    assert proved.statement.startswith(f"download >= {bound} for every")
