@@ -8,14 +8,20 @@ from pathlib import Path
 from pircheck.cli.command import Job, Result
 from pircheck.cli.options import add_force, add_sizes, check_output, value_range
 from pircheck.cli.runner_options import add_runner_options, runner
-from pircheck.cli.search import CLASS_NAMES, add_class, scheme_lines, size_text, write_scheme
+from pircheck.cli.search import (
+    CLASS_NAMES,
+    UNFINISHED,
+    add_class,
+    scheme_lines,
+    size_text,
+    write_scheme,
+)
 from pircheck.errors import OutOfTime
 from pircheck.search.cases import Json, refute_case, sizes_in_order
 from pircheck.search.statement import parse_statement
 from pircheck.sweep.runner import Unfinished
 
 _CASES_SHOWN = 20
-_UNFINISHED = "it was not finished"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -46,7 +52,7 @@ def run(args: argparse.Namespace, job: Job) -> Result:
     cases = sizes_in_order(args.n, args.k, args.R)
     statement.check_defined(cases)
     options = {"statement": args.statement, "assume": args.assume, "covers": args.covers}
-    done = [{**sizes, "verdict": "undecided", "reason": _UNFINISHED} for sizes in cases]
+    done = [{**sizes, "verdict": "undecided", "reason": UNFINISHED} for sizes in cases]
     job.so_far = _summary(args, done)
     waiting, first = set(range(len(cases))), len(cases)
     try:

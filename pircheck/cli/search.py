@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pircheck.cli.command import Job, Result
+from pircheck.cli.folders import check_folder, write_folder
 from pircheck.cli.options import add_force, add_sizes, check_output, positive, value_range, whole
 from pircheck.cli.runner_options import add_runner_options, runner
 from pircheck.errors import InputError, Undecided
@@ -26,6 +27,7 @@ _OBJECTIVES = {
 }
 _LIMITS = ("download", "server_download", "storage")
 _LINES_SHOWN = 40
+UNFINISHED = "it was not finished"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -89,11 +91,8 @@ def _check_outputs(args: argparse.Namespace, cases: int) -> None:
         raise InputError("--out, --certificate and --smt2 must name different files")
     for path in filter(None, (args.out, args.certificate)):
         check_output(path, args.force)
-    if args.smt2 and args.smt2.is_dir():
-        if not args.force and any(args.smt2.glob("*.smt2")):
-            raise InputError(f"{args.smt2} holds formulas; name another folder, or pass --force")
-    elif args.smt2 and args.smt2.exists():
-        raise InputError(f"{args.smt2} is a file; name a folder")
+    if args.smt2:
+        check_folder(args.smt2, ".smt2", args.force)
 
 
 def size_text(sizes: Json) -> str:
@@ -177,11 +176,10 @@ def _write(args: argparse.Namespace, answer: Answer, result: Result, job: Job) -
         except Undecided as stop:
             yield f"no formulas were written to {args.smt2}: {stop}"
             return
-        args.smt2.mkdir(parents=True, exist_ok=True)
-        for name, text in formulas.items():
-            (args.smt2 / name).write_text(text, encoding="utf-8")
-            written.append(str(args.smt2 / name))
+        notes = write_folder(args.smt2, ".smt2", formulas)
+        written += [str(args.smt2 / name) for name in formulas]
         yield f"wrote {len(formulas)} formulas to {args.smt2}, each of which z3 finds unsat"
+        yield from notes
 
 
 def _certificate_text(certificate: dict[str, Any]) -> str:
@@ -192,20 +190,22 @@ def _certificate_text(certificate: dict[str, Any]) -> str:
 
 
 def _table(cases: list[Json], options: Json, where: Runner, job: Job) -> Result:
-    done: dict[int, Json] = {}
-    job.so_far = _tabulated(done, options, len(cases))
+    def unfinished(sizes: Json, reason: str) -> Json:
+        return answer_json(sizes, Answer("undecided", options["covers"] or "any", reason=reason))
+
+    done = [unfinished(sizes, UNFINISHED) for sizes in cases]
+    job.so_far = _tabulated(done, options)
     with closing(where.run(partial(search_case, options=options), cases, job.clock)) as results:
         for position, result in results:
             if isinstance(result, Unfinished):
-                stopped = Answer("undecided", options["covers"] or "any", reason=result.reason)
-                result = answer_json(cases[position], stopped)
+                result = unfinished(cases[position], result.reason)
             done[position] = result
-            job.so_far = _tabulated(done, options, len(cases))
+            job.so_far = _tabulated(done, options)
     return job.so_far
 
 
-def _tabulated(results: dict[int, Json], options: Json, count: int) -> Result:
-    done = [results[position] for position in sorted(results)]
+def _tabulated(cases: list[Json], options: Json) -> Result:
+    done, count = [case for case in cases if case.get("reason") != UNFINISHED], len(cases)
     objective = _OBJECTIVES.get(options["minimize"] or options["maximize"], "")
     rows = [["n", "k", "R", "verdict", "class", objective]]
     for case in done:
@@ -220,4 +220,4 @@ def _tabulated(results: dict[int, Json], options: Json, count: int) -> Result:
     verdicts = {case["verdict"] for case in done}
     verdict = next((v for v in ("impossible", "undecided") if v in verdicts), "found")
     covers = "linear" if any(case["class"] == "linear" for case in done) else "any"
-    return Result(verdict, "\n".join(filter(None, lines)), {"class": covers, "cases": done})
+    return Result(verdict, "\n".join(filter(None, lines)), {"class": covers, "cases": list(cases)})

@@ -49,6 +49,8 @@ class Solver:
         self._plans = Plans(problem, clock)
         self._lean = self._plans.lean()
         self._rows: list[Plan] = []
+        # The least mean cost over rows of sums, though its table may be too large to write.
+        self._reached: Fraction | None = None
 
     def run(self) -> "Solver":
         steps: list[tuple[Callable[[], None], tuple[str, ...]]] = [
@@ -141,6 +143,10 @@ class Solver:
         self._prove(shannon.capacity_bound(self.problem, self.clock))
 
     def _lengths(self) -> None:
+        if (reached := self._reached) is not None:
+            known = self.bounds.get("any")
+            if (known and known.least == reached) or (self.enough and self.enough(reached)):
+                return  # No bound can help, and with many records this one takes minutes.
         self._prove(shannon.lengths_bound(self.problem, self.clock))
 
     def _repetitive(self) -> None:
@@ -161,6 +167,7 @@ class Solver:
             self._rows += batch
             best = sum_schemes.best_rows(self.problem, self._rows, self.clock) if batch else None
             if best and _above(self.value, best[0]):
+                self._reached = best[0]
                 self._offer(sum_schemes.table_of(self.problem, best[1], self.clock))
             if (best and once) or self.settled("linear"):
                 return

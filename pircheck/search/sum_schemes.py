@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
+from itertools import chain
 
 from pircheck.clock import Clock
 from pircheck.kernel.search_problem import Problem
@@ -70,6 +71,11 @@ def _size(plan: Plan, k: int) -> int:
 
 def table_of(problem: Problem, rows: list[tuple[Plan, Fraction]], clock: Clock) -> Table:
     k, R = problem.k, problem.R
+    # Listing the orbits takes long, so a table that is sure to be too large is refused first.
+    sizes = [
+        (_fewest_rows(plan, k), sum(map(int.bit_count, chain(*plan.queries)))) for plan, _ in rows
+    ]
+    check_size(problem, sum(count for count, _ in sizes), sum(map(math.prod, sizes)))
     block: Block = []
     for plan, probability in sorted(rows, key=lambda row: sum(row[0].lengths)):
         plans = _orbit(problem, plan, clock)
@@ -84,6 +90,14 @@ def table_of(problem: Problem, rows: list[tuple[Plan, Fraction]], clock: Clock) 
         return [(tuple(_swapped(forms, record, R) for forms in row), p) for row, p in block]
 
     return build(problem, map(wanting, range(k)), shuffle + ["symbols"] * (R > 1))
+
+
+def _fewest_rows(plan: Plan, k: int) -> int:
+    """At most the size of the row's orbit, which must show every set of m unwanted records."""
+    sets = {records >> 1 for query in plan.queries for records in query}
+    return max(
+        math.comb(k - 1, m) // count for m, count in Counter(map(int.bit_count, sets)).items()
+    )
 
 
 def _swapped(forms: Forms, record: int, R: int) -> Forms:

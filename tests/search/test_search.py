@@ -9,9 +9,10 @@ import pircheck
 from pircheck.clock import Clock
 from pircheck.errors import InputError, OutOfTime
 from pircheck.kernel.search_problem import Problem
-from pircheck.search import search
+from pircheck.search import search, sum_schemes
 from pircheck.search.cases import search_case
 from pircheck.search.schemes import build, confirm
+from pircheck.search.sums import Plans
 
 SMALL = [(n, k, R) for n in (1, 2, 3, 4) for k in range(1, 7) for R in range(1, 6 // k + 1)]
 LARGER = [(2, 3, 4), (2, 2, 6), (2, 4, 3), (3, 3, 4), (4, 6, 2), (8, 3, 4), (2, 4, 6), (3, 4, 5)]
@@ -241,3 +242,43 @@ def test_ranges(cli):
     ran = cli("search", *sizes(2, 2, "2,5000"), "--jobs", 1)
     assert ran.code == 3
     assert ran.out.splitlines()[1].split() == ["2", "2", "2", "found", "any", "3"]
+
+
+def test_a_range_that_runs_out_of_time_lists_every_case(cli):
+    ran = cli("search", *sizes("2..3", 12, 2), "--jobs", 1, "--timeout", 0.01, "--json")
+    assert ran.code == 3
+    assert [(c["parameters"]["n"], c["verdict"]) for c in ran.json["cases"]] == [
+        (2, "undecided"),
+        (3, "undecided"),
+    ]
+
+
+def test_a_bad_folder_is_refused_before_the_work(cli, tmp_path):
+    (file := tmp_path / "file").write_text("mine")
+    ran = cli("search", *sizes(2, 2, 2), "--out", tmp_path / "s.pir", "--smt2", file / "formulas")
+    assert ran.code == 2
+    assert list(tmp_path.iterdir()) == [file]
+
+
+def test_older_formulas_are_kept_and_pointed_out(cli, tmp_path):
+    (older := tmp_path / "09-split-2.smt2").write_text("mine")
+    ran = cli("search", *sizes(2, 2, 1), "--smt2", tmp_path, "--force")
+    assert f"not from this run: {older.name}\n" in ran.out
+    assert older.read_text() == "mine"
+
+
+def test_a_huge_table_is_refused_before_its_rows_are_listed(monkeypatch):
+    monkeypatch.delattr(sum_schemes, "_orbit")
+    monkeypatch.delattr("pircheck.search.shannon.lengths_bound")
+    answer = search(2, 24, 1, download=2)
+    assert answer.verdict == "undecided"
+    assert "over 1000000 terms" in answer.reason
+
+
+@pytest.mark.parametrize("size", [(2, 6, 1), (3, 5, 2), (2, 4, 3)], ids=str)
+def test_the_estimate_of_an_orbit_is_never_too_large(size):
+    problem = Problem(*size, download=2 * size[2])
+    for batch in Plans(problem, Clock()).lean():
+        for plan in batch[:200]:
+            orbit = sum_schemes._orbit(problem, plan, Clock())
+            assert 1 <= sum_schemes._fewest_rows(plan, problem.k) <= len(orbit)
