@@ -67,7 +67,7 @@ def _findings(claim: Claim, cases: list[Case], prover: Prover) -> tuple[str, lis
         for each in claim.instances(case)
     ]
     verdicts = [finding.verdict.replace("undefined", "undecided") for finding in findings]
-    return "vacuous" if set(verdicts) == {"vacuous"} else worst(verdicts), findings
+    return "vacuous" if set(verdicts) <= {"vacuous"} else worst(verdicts), findings
 
 
 def _small_cases(claim: Claim, cases: list[Case], prover: Prover) -> Evidence:

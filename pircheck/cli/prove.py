@@ -4,18 +4,21 @@ import argparse
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from pircheck.bounds.cases import Prover
 from pircheck.bounds.catalogue import builtin_claims, find_claim
 from pircheck.bounds.claim import Claim, Grid, shown_case
+from pircheck.bounds.entropy import Certificate
 from pircheck.bounds.evidence import Checked, Finding, worst
 from pircheck.bounds.prove import evidence_for, plan
 from pircheck.bounds.text import claim_text
 from pircheck.cli.command import Job, Result
+from pircheck.cli.folders import check_folder, write_folder
 from pircheck.cli.options import add_force, add_sizes, check_output, positive, value_range
 from pircheck.cli.recheck import add_chain, with_chains
-from pircheck.errors import InputError
+from pircheck.errors import InputError, Undecided
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -45,31 +48,58 @@ def run(args: argparse.Namespace, job: Job) -> Result:
     _check_outputs(args, claims, chosen)
 
     prover, results = Prover(job.clock), [Checked(claim) for claim in claims]
-    for checked in results:
-        job.so_far = _result(results)
-        for piece in evidence_for(checked.claim, chosen, prover):
-            checked.evidence.append(piece)
+    try:
+        for checked in results:
             job.so_far = _result(results)
-        checked.finished = True
-    result = _result(results)
+            for piece in evidence_for(checked.claim, chosen, prover):
+                checked.evidence.append(piece)
+                job.so_far = _result(results)
+            checked.finished = True
+    except Undecided:
+        # What is proved so far is worth keeping.
+        job.so_far = _written(args, results)
+        raise
+    result = _written(args, results)
+    certificates = _certificates(results)
+    if args.chain or (len(claims), len(certificates)) == (1, 1):
+        result = with_chains(result, certificates, args.chain or "text")
+    return result
 
-    certificates = [
+
+def _certificates(results: list[Checked]) -> list[Certificate]:
+    return [
         finding.certificate
         for checked in results
         for piece in checked.evidence
         for finding in piece.findings
         if finding.certificate and piece.kind != "can fail"
     ]
-    if args.chain or (len(claims), len(certificates)) == (1, 1):
-        result = with_chains(result, certificates, args.chain or "text")
-    if args.certificate and certificates:
-        args.certificate.write_text(_json_by_rows(certificates[0]), "utf-8")
+
+
+def _written(args: argparse.Namespace, results: list[Checked]) -> Result:
+    """Writes the files that were asked for, and adds to the report what became of them."""
+    written, notes = [], []
+    if args.certificate:
+        # A small case that is too large for truth tables has a certificate too, of another bound.
+        pieces = [
+            replace(checked, evidence=[p for p in checked.evidence if p.kind != "small cases"])
+            for checked in results
+        ]
+        if certificates := _certificates(pieces):
+            args.certificate.write_text(_json_by_rows(certificates[0]), "utf-8")
+            written.append(args.certificate)
+            notes.append(f"wrote the certificate to {args.certificate}")
+        else:
+            notes.append(f"{args.certificate} was not written: no certificate was found")
     for folder, suffix in ((args.smt2, ".smt2"), (args.counterexamples, ".pir")):
         if folder:
-            folder.mkdir(exist_ok=True)
-            for name, text in _files(results, suffix):
-                (folder / name).write_text(text, "utf-8")
-    return result
+            files = dict(_files(results, suffix))
+            older = write_folder(folder, suffix, files)
+            written += [folder / name for name in files]
+            notes += [f"wrote {len(files)} {suffix} files to {folder}", *older]
+    result = _result(results)
+    text = "\n".join([result.text, *notes])
+    return Result(result.verdict, text, {**result.data, "written": list(map(str, written))})
 
 
 def _check_outputs(args: argparse.Namespace, claims: list[Claim], chosen: Grid) -> None:
@@ -88,12 +118,10 @@ def _check_outputs(args: argparse.Namespace, claims: list[Claim], chosen: Grid) 
             )
         check_output(args.certificate, args.force)
     for folder, suffix in ((args.smt2, ".smt2"), (args.counterexamples, ".pir")):
-        if folder and folder.exists() and not folder.is_dir():
-            raise InputError(f"{folder} is a file; name a folder")
-        if folder and not folder.parent.is_dir():
-            raise InputError(f"the folder {folder.parent} does not exist; create it first")
-        if folder and not args.force and any(folder.glob(f"*{suffix}")):
-            raise InputError(f"{folder} has {suffix} files; choose another folder, or pass --force")
+        if folder:
+            check_folder(folder, suffix, args.force)
+            if args.certificate and args.certificate.resolve() == folder.resolve():
+                raise InputError(f"{folder} cannot be both the certificate and a folder")
 
 
 def _result(results: list[Checked]) -> Result:

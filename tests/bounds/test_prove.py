@@ -14,6 +14,7 @@ from pircheck.bounds.catalogue import builtin_claims, find_claim
 from pircheck.bounds.prove import evidence_for
 from pircheck.bounds.specimens import measured
 from pircheck.clock import Clock
+from pircheck.errors import OutOfTime
 from pircheck.tables.reader import parse_table
 
 NEEDED = {
@@ -236,3 +237,41 @@ def test_past_a_limit_is_undecided(cli, words):
     ran = cli("prove", *words, "--json")
     assert (ran.code, ran.json["verdict"]) == (3, "undecided")
     assert "limit" in ran.out
+
+
+def test_the_certificate_is_that_of_the_claim_that_has_one(cli, tmp_path):
+    path = tmp_path / "c.json"
+    case = ("--n", 3, "--k", 3, "--R", 3)
+    ran = cli("prove", "r-plus-one", "alpha-tight", *case, "--certificate", path, "--json")
+    assert ran.json["written"] == [str(path)]
+    assert cli("recheck", path).out.startswith("holds: alpha <= 1/16 ")
+
+
+def test_a_certificate_that_is_not_written_is_named(cli, tmp_path):
+    ran = cli("prove", "capacity", "--n", 99, "--k", 99, "--certificate", tmp_path / "c.json")
+    assert ran.code == 3
+    assert "c.json was not written" in ran.out
+
+
+def test_one_path_cannot_be_certificate_and_folder(cli, tmp_path):
+    files = ("--certificate", tmp_path / "x", "--smt2", tmp_path / "x")
+    assert cli("prove", "capacity", "--n", 2, "--k", 2, *files).code == 2
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_time_limit_keeps_what_was_proved(cli, tmp_path, monkeypatch):
+    def stop(*_):
+        raise OutOfTime("the time limit passed")
+
+    monkeypatch.setattr("pircheck.bounds.prove._controls", stop)
+    files = ("--certificate", tmp_path / "c.json", "--smt2", tmp_path / "formulas")
+    ran = cli("prove", "capacity", "--n", 2, "--k", 3, *files, "--json")
+    assert (ran.code, ran.json["verdict"]) == (3, "undecided")
+    assert cli("recheck", tmp_path / "c.json", "--json").json["bound"] == "7/4"
+    assert sorted(ran.json["written"][1:]) == sorted(map(str, tmp_path.glob("formulas/*"))) != []
+
+
+def test_a_variable_with_no_values_proves_nothing():
+    claim = replace(find_claim("per-server"), for_all={"x": "k - 3"})
+    piece = next(evidence_for(claim, {"k": [2]}, Prover(Clock())))
+    assert (piece.verdict, piece.findings) == ("vacuous", [])
