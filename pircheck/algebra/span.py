@@ -155,6 +155,8 @@ def vector_outside(span: Span, size: int, number: int) -> Vector:
     for row in span.below(size) if inside else ():
         inside, digit = divmod(inside, q)
         add_multiple(span.field, vector, row, digit)
+        if not inside:
+            break
     return vector
 
 

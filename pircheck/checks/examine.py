@@ -24,11 +24,15 @@ from pircheck.model.runs import run, run_after_decoy
 from pircheck.model.scheme import Scheme, demands
 from pircheck.model.sources import Chosen, Replay
 from pircheck.model.tracing import Unfaithful
-from pircheck.symbolic.tape import unrepeatable
+from pircheck.symbolic.tape import guesses, unrepeatable
 
 # About how many query entries and answer terms each of the concrete safeguards may run through.
 _PROBE_STEPS = 200_000
 _REPEAT_STEPS = 3_000
+_TOO_GOOD = (
+    "no leak was found, but no private scheme downloads less than the capacity bound; "
+    "`answer` may be learning the wanted record by some route other than its query"
+)
 
 
 @contextlib.contextmanager
@@ -53,7 +57,8 @@ def examine(
         if not exhaustive and not why:
             # On a large scheme this is dear, and the reductions make a like test of their own.
             if scheme.servers * scheme.database.k * scheme.database.blocks <= _REPEAT_STEPS:
-                _check_repeatable(scheme, purity)
+                with purity.tracing(always=True):
+                    _check_repeatable(scheme, purity)
             why = _reduce(judges, purity, budget, found)
         if exhaustive or why:
             found, method = Findings(), plain.METHOD
@@ -79,6 +84,8 @@ def examine(
     checks = {
         name: replace(found.checks.get(name, unfinished), covers=c) for name, c in covers.items()
     }
+    if checks["correctness"] and checks["privacy"] and found.costs.get("capacity_gap", 0) < 0:
+        checks["privacy"] = Check("undecided", checks["privacy"].method, reason=_TOO_GOOD)
     if recovery_sets is not None:
         checks["pir_code"] = found.checks.get("pir_code", unfinished)
     found.checks = {**checks, "claims": check_claims(scheme, Costs(**found.costs))}
@@ -100,8 +107,9 @@ def _check_repeatable(scheme: Scheme, purity: Purity) -> None:
     """Catches state and randomness that reach the scheme by a route that Purity cannot follow."""
     steps, first = _REPEAT_STEPS, next(demands(scheme))
     for demand in islice(demands(scheme), 8):
-        done = run(scheme, demand, Chosen(random.Random(0).randrange), purity.check)
+        done = run(scheme, demand, Chosen(guesses(random.Random(0))), purity.check)
         again = run_after_decoy(scheme, demand, done.outcome)
+        purity.check()
         seen = [[query.seen() for query in own.queries] for own in (done, again)]
         if again.answers != done.answers or seen[0] != seen[1]:
             raise unrepeatable()
@@ -116,7 +124,7 @@ def _probe(judges: Judges, purity: Purity, budget: Budget, found: Findings) -> N
     for attempt in range(20 if names else 0):
         for demand in demands(scheme):
             budget.clock.check()
-            source = Chosen(chooser.randrange) if attempt else Replay(())
+            source = Chosen(guesses(chooser)) if attempt else Replay(())
             done = run(scheme, demand, source, purity.check)
             for name in list(names):
                 if witness := shrunk(scheme, done, judges.by_name[name]):

@@ -13,14 +13,16 @@ from pircheck.checks.concrete import Judges
 from pircheck.checks.costs import Download, Upload
 from pircheck.checks.privacy.leakage import leakage, worst
 from pircheck.checks.results import Check, Coalition, Findings, Witness
+from pircheck.errors import SchemeError
 from pircheck.model.purity import Purity
 from pircheck.model.runs import Run, deal, replay, run
 from pircheck.model.scheme import Demand, Scheme, demand_count, demands, secrets
 from pircheck.model.sources import Chosen
 from pircheck.symbolic.case import Outcome
-from pircheck.symbolic.tape import Tape
+from pircheck.symbolic.tape import Tape, guesses
 
 METHOD = "exhaustive"
+_MOST_BITS = 3000
 Distribution = dict[Hashable, Fraction]
 
 
@@ -42,9 +44,10 @@ def enumerate_all(judges: Judges, purity: Purity, budget: Budget, found: Finding
     groups = secrets(scheme)
     if (apparent := apparent_outcomes(scheme)) > budget.cases:
         count = short_text(apparent).removeprefix("about ")
-        raise OverBudget(f"{budget.exceeded()}: there are about {count} outcomes")
+        raise OverBudget(f"{budget.exceeded()}: there are about {count} outcomes, or more")
     views: dict[Coalition, list[Distribution]] = {c: [{} for _ in groups] for c in coalitions}
     examples: dict[Hashable, tuple[Demand, Outcome]] = {}
+    answered: dict[Hashable, object] = {}
     download, upload, sends_forms, outcomes = Download(scheme), Upload(), False, 0
 
     for number, secret in enumerate(groups):
@@ -59,6 +62,7 @@ def enumerate_all(judges: Judges, purity: Purity, budget: Budget, found: Finding
                 upload.add(server, query.shape, [frozenset([x]) for x in query.entries])
                 sends_forms |= bool(query.bags)
             seen = [query.seen() for query in done.queries]
+            _same_answers(done, seen, answered)
             for coalition, distributions in views.items():
                 view, own = tuple(seen[server] for server in coalition), distributions[number]
                 own[view] = own.get(view, 0) + p / len(secret)
@@ -75,6 +79,18 @@ def enumerate_all(judges: Judges, purity: Purity, budget: Budget, found: Finding
             leakage([[own.get(view, Fraction(0)) for own in each] for view in set().union(*each)])
             for each in views.values()
         )
+
+
+def _same_answers(done: Run, seen: list[Hashable], answered: dict[Hashable, object]) -> None:
+    """Over all runs, this shows that a server's answer is a function of what it sees."""
+    for server, (query, answer) in enumerate(zip(done.queries, done.answers, strict=True)):
+        # The answers to an Unordered are listed in the user's order.
+        forms = sorted(answer) if any(bag[1:] for bag in query.bags) else answer
+        if answered.setdefault((server, seen[server]), forms) != forms:
+            raise SchemeError(
+                f"server {server + 1} gave two different answers to one query, so the scheme keeps "
+                "state between calls; `answer` must depend on its arguments alone"
+            )
 
 
 def _first_leak(
@@ -96,12 +112,12 @@ def _first_leak(
 
 def apparent_outcomes(scheme: Scheme) -> int:
     """How many outcomes the choices along a few paths suggest. It serves only to give up early."""
-    chooser = random.Random(0)
+    chooser = guesses(random.Random(0))
     sizes: list[int] = []
 
     def choose(options: int) -> int:
-        sizes[-1] *= options
-        return chooser.randrange(options)
+        sizes[-1] *= options if sizes[-1].bit_length() < _MOST_BITS else 1
+        return chooser(options)
 
     for _ in range(3):
         sizes.append(demand_count(scheme))

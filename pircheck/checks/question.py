@@ -8,6 +8,7 @@ from itertools import combinations
 
 from pircheck.checks.results import Coalition, Question
 from pircheck.checks.witnesses import listing
+from pircheck.errors import InputError
 from pircheck.model import limits
 from pircheck.model.parameters import InvalidParameters
 from pircheck.model.scheme import Scheme
@@ -26,10 +27,7 @@ def pose(
     if silent is not None:
         _between("the number of silent servers", silent, 0, n - 1, n)
         limits.within(math.comb(n, silent), limits.COALITIONS, "sets of silent servers")
-    extra: list[Coalition] = [tuple(sorted(set(coalition))) for coalition in listed]
-    for coalition in extra:
-        for server in coalition:
-            _between("a server in a coalition, counted from 1,", server + 1, 1, n, n)
+    extra = [_coalition(servers, n) for servers in listed]
     limits.within(math.comb(n, collude) + len(extra), limits.COALITIONS, "coalitions")
     # What a coalition sees includes what each part of it does.
     larger = [set(coalition) for coalition in extra if len(coalition) > collude]
@@ -38,6 +36,19 @@ def pose(
     ]
     coalitions += dict.fromkeys(tuple(sorted(coalition)) for coalition in larger)
     return Question(tuple(coalitions), symmetric, silent, leakage, collude)
+
+
+def _coalition(servers: Iterable[int], n: int) -> Coalition:
+    if not isinstance(servers, Iterable):
+        raise InputError("coalitions is a list of lists of servers, such as [[0, 1]]")
+    for server in (members := set(servers)):
+        if type(server) is not int or not 0 <= server < n:
+            named = server + 1 if type(server) is int else repr(server)
+            raise InvalidParameters(
+                f"with n = {n}, a coalition's servers are from 1 to {n}, and not {named} "
+                "(in Python, each is one less)"
+            )
+    return tuple(sorted(members))
 
 
 def _between(what: str, value: int, least: int, most: int, n: int) -> None:

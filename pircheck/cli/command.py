@@ -22,3 +22,4 @@ class Job:
     clock: Clock
     # Printed, as undecided, if the time limit passes in code that cannot be interrupted.
     so_far: Result | None = None
+    colour: bool = False

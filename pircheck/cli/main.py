@@ -48,6 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         # A Python handler would wait for a solver to return.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+        _reserve_stdout()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
@@ -69,12 +70,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         return INTERNAL_ERROR
 
 
+def _reserve_stdout() -> None:
+    """Gives results a descriptor of their own, which no child process or solver writes to."""
+    with contextlib.suppress(OSError, AttributeError):
+        own = open(os.dup(1), "w", encoding=sys.stdout.encoding)  # noqa: SIM115
+        os.dup2(2, 1)
+        sys.stdout = own
+
+
 def _parse(words: list[str]) -> argparse.Namespace:
     parser = _Parser(prog="pircheck", description="Exact checks of PIR schemes.")
     if words == ["--version"]:
-        from importlib.metadata import version
+        from importlib.metadata import distributions
 
-        parser.add_argument("--version", action="version", version=version("pircheck"))
+        installed = (own.version for own in distributions(name="pircheck"))
+        parser.add_argument("--version", action="version", version=next(installed, "not installed"))
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
@@ -91,7 +101,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
 
 def _run(args: argparse.Namespace) -> int:
     bar, out = ProgressBar(), sys.stdout
-    job = Job(Clock(args.timeout, bar))
+    job = Job(Clock(args.timeout, bar), colour=out.isatty() and not os.environ.get("NO_COLOR"))
     # A scheme's own prints must not land among the results.
     with (
         contextlib.closing(bar),

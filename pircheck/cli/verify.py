@@ -1,6 +1,4 @@
 import argparse
-import os
-import sys
 
 from pircheck.api import load, open_source, verify
 from pircheck.cli import scheme_options
@@ -27,5 +25,4 @@ def run(args: argparse.Namespace, job: Job) -> Result:
         timeout=job.clock,
         **scheme_options.model(args),
     )
-    colour = bool(sys.__stdout__ and sys.__stdout__.isatty()) and not os.environ.get("NO_COLOR")
-    return Result(report.verdict, plain(report, colour), report.to_json())
+    return Result(report.verdict, plain(report, job.colour), report.to_json())

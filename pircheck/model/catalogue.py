@@ -63,7 +63,7 @@ def load_python(path: Path) -> Family | Scheme:
     module.__file__ = str(path)
     linecache.checkcache(str(path))
     neighbours = Neighbours(path.resolve().parent)
-    vars(module)["__builtins__"] = neighbours.builtins()
+    vars(module)["__builtins__"] = neighbours.builtins
     # Dataclasses look their module up here.
     sys.modules[module.__name__] = module
     try:

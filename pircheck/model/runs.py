@@ -47,10 +47,11 @@ def replay(scheme: Scheme, demand: Demand, outcome: Outcome = ()) -> Run:
 
 
 def run_after_decoy(scheme: Scheme, demand: Demand, outcome: Outcome) -> Run:
-    """Another user asks before the servers answer, which shows up any state that they share."""
+    """A user with the same draws asks for something else first, to show up any shared state."""
     source = Replay(outcome)
     queries = deal(scheme, demand, source)
-    deal(scheme, next(demands(scheme)), Replay(()))
+    other = next((own for own in demands(scheme) if own != demand), demand)
+    deal(scheme, other, Replay(outcome))
     return Run(demand, source.outcome(), queries, _answers(scheme, queries))
 
 

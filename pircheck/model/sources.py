@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
@@ -34,17 +35,18 @@ class Chosen:
     def __init__(self, choose: Callable[[int], int], uniform: bool = False) -> None:
         self._choose, self._uniform = choose, uniform
         self._log: list[Any] = []
-        self._odds = [1, 1]
+        self._chosen: list[int] = []
+        self._options: list[int] = []
 
     @property
     def probability(self) -> Fraction:
-        return Fraction(*self._odds)
+        return Fraction(math.prod(self._chosen), math.prod(self._options))
 
     def outcome(self) -> Outcome:
         return tuple(self._log)
 
     def _pick(self, options: int) -> int:
-        self._odds[1] *= options
+        self._options.append(options)
         return self._choose(options)
 
     def uniform(self, ring: Ring) -> int:
@@ -56,7 +58,8 @@ class Chosen:
             value = bisect_right(list(accumulate(weights)), self._choose(sum(weights)))
         else:
             value = self._choose(len(weights))
-        self._odds = [self._odds[0] * weights[value], self._odds[1] * sum(weights)]
+        self._chosen.append(weights[value])
+        self._options.append(sum(weights))
         self._log.append(value)
         return value
 

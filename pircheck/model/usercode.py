@@ -5,9 +5,11 @@ import os
 import sys
 from collections.abc import Callable, Iterable
 from functools import cache
+from pathlib import Path
 from types import FrameType
 from typing import Any, TypeVar
 
+from pircheck.bundled import bundled
 from pircheck.errors import InputError, SchemeError, Undecided
 
 T = TypeVar("T")
@@ -67,7 +69,10 @@ def _located(error: BaseException, function: Callable[..., Any]) -> SchemeError:
     code = getattr(function, "__code__", None)
     if place is None and code and author(code.co_filename) == "user":
         place = code.co_filename, code.co_firstlineno
-    if place is None:
+    # In a built-in scheme, the mistake is in a parameter and not at that line.
+    if place is None or (
+        isinstance(error, InputError) and Path(place[0]).parent == bundled("schemes")
+    ):
         return SchemeError(printable(cause))
     source = linecache.getline(*place).strip()
     return SchemeError(printable(f"{place[0]}:{place[1]}: {cause}\n    {source}".rstrip()))

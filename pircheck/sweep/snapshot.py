@@ -7,12 +7,14 @@ import linecache
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
+from modulefinder import ModuleFinder
 from pathlib import Path
 
 from pircheck.api import open_source
 from pircheck.errors import InputError
 from pircheck.model.family import Family
 from pircheck.model.scheme import Scheme
+from pircheck.model.usercode import author
 from pircheck.tables.table import Table
 
 Opened = Family | Scheme | Table
@@ -43,13 +45,17 @@ class Snapshot:
         scratch = tempfile.TemporaryDirectory(prefix="pircheck-")
         folder = Path(scratch.name).resolve()
         try:
-            # The copy is removed before the case runs, since a case may be killed.
+            # A lone file is removed before the case runs, since a case may be killed.
             with scratch:
                 for name, data in self.files.items():
                     (folder / name).parent.mkdir(parents=True, exist_ok=True)
                     (folder / name).write_bytes(data)
                     linecache.getlines(str(folder / name))
                 opened = open_source(folder / self.path.name)
+                if len(self.files) > 1:
+                    # A function may import one of the others when it runs.
+                    yield opened
+                    return
             yield opened
         except InputError as error:
             error.args = (str(error).replace(str(folder), str(self.path.parent)),)
@@ -59,21 +65,29 @@ class Snapshot:
 def take_snapshot(source: str) -> tuple[Snapshot, Opened]:
     """`source` is a built-in's name or a path."""
     path, label = Path(source), source
-    folder = path.resolve().parent
     opened = open_source(source)
     if isinstance(opened, Table):
         return Snapshot(label, _digest(path.read_bytes()), path, {}, opened), opened
     if isinstance(opened, Family) and source == path.stem:
         path, label = Path(inspect.getfile(opened.build)), opened.name
+    folder = path.resolve().parent
     own = path.read_bytes()
-    beside = {
-        file.relative_to(folder).as_posix(): file.read_bytes()
-        for file in map(Path, opened._neighbours)
-    }
+    modules = sorted({*map(Path, opened._neighbours), *_imported_anywhere(path.resolve())})
+    beside = {file.relative_to(folder).as_posix(): file.read_bytes() for file in modules}
     name = opened.name if isinstance(opened, Family) else ""
     digest = _digest(name.encode(), own, *beside.values())
     path = path.resolve().with_name(path.name)
     return Snapshot(label, digest, path, {**beside, path.name: own}, None), opened
+
+
+def _imported_anywhere(path: Path) -> list[Path]:
+    """The modules beside a file that it imports, also from inside functions that have not run."""
+    finder = ModuleFinder([str(path.parent)])
+    # It cannot read every file that Python can, and what it has found by then still counts.
+    with contextlib.suppress(Exception):
+        finder.run_script(str(path))
+    files = (getattr(module, "__file__", None) for module in finder.modules.values())
+    return [Path(f) for f in files if f and f != str(path) and author(f) == "user"]
 
 
 def _digest(*parts: bytes) -> str:

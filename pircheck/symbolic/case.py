@@ -15,7 +15,7 @@ from pircheck.budget import Budget
 from pircheck.errors import SchemeError
 from pircheck.symbolic import nodes
 from pircheck.symbolic.nodes import Affine, Apply, Biased, Draw, Label, Matrix, Node, Row, Shuffle
-from pircheck.symbolic.tape import Tape
+from pircheck.symbolic.tape import Tape, guesses
 
 T = TypeVar("T")
 # What each call of the generator returned: an integer, an injection, or a matrix's rows.
@@ -204,7 +204,7 @@ class Case:
 
     def completed(self, chooser: random.Random | None = None) -> Case:
         """One outcome of the case, as a case: the least, or a random one."""
-        done = self.branch(chooser.randrange if chooser else lambda options: 0)
+        done = self.branch(guesses(chooser) if chooser else lambda options: 0)
         for entry in self.log:
             if not isinstance(entry, list):
                 done._complete(entry)

@@ -1,5 +1,8 @@
 """Visits every path through a computation that makes choices, by running it again."""
 
+import random
+from collections.abc import Callable
+
 from pircheck.budget import OverBudget
 from pircheck.errors import SchemeError
 
@@ -52,3 +55,8 @@ def unrepeatable() -> SchemeError:
         "the scheme did different things on the same draws: take all randomness from `rng`, "
         "and keep no state between calls"
     )
+
+
+def guesses(chooser: random.Random) -> Callable[[int], int]:
+    """Choices for trying some outcome. Low numbers keep a matrix sparse, and so quick to use."""
+    return lambda options: chooser.randrange(min(options, 2**64))

@@ -19,6 +19,8 @@ from pircheck.tables.writer import format_sum
 
 _SHUFFLES = ("symbols", "mix", "servers")
 _CURE_CASES = 5_000
+# Terms, and symbols to shuffle, over all rows.
+_LARGEST_CURED = 50_000
 _MOST_IDLE_NOTES = 5
 
 
@@ -46,6 +48,11 @@ def _cures(
     table: Table, question: Question, checks: Mapping[str, Check], budget: Budget
 ) -> Iterator[str]:
     """Changes to the header that make the table private and break nothing, the fewest first."""
+    rows = [row for block in table.blocks for row in block]
+    terms = sum(len(form) for row in rows for cell in row.cells for form in cell)
+    if terms + len(rows) * len(table.records) * table.symbols > _LARGEST_CURED:
+        yield "no cure was looked for, as the table is large"
+        return
     changes = ["sorted"] if table.as_written else []
     changes += [name for name in ("symbols", "servers", "mix") if name not in table.shuffle]
     needed = {"privacy", *(name for name, check in checks.items() if check)} - {"pir_code"}

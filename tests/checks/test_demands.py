@@ -57,7 +57,7 @@ def test_a_server_in_no_listed_coalition_is_still_checked():
     "options", [{"collude": 3}, {"collude": 0}, {"silent": 2}, {"coalitions": [(0, 2)]}]
 )
 def test_a_model_that_does_not_fit_is_refused(options):
-    with pytest.raises(InputError, match="nearest valid value"):
+    with pytest.raises(InputError, match=r"nearest valid value|from 1 to 2, and not 3"):
         verify("chor", k=2, **options)
 
 

@@ -2,10 +2,13 @@
 
 import os
 import random
+import statistics
 import time
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import count
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pytest
@@ -247,6 +250,37 @@ def through_cache_rarely():
     return query, lambda server, query: X[box()[0]]
 
 
+def through_ticket_in_a_library_object():
+    slots = np.array([{}], dtype=object)
+
+    def query(rng, want):
+        slots[0][ticket := rng.randrange(2)] = want
+        return [ticket]
+
+    return query, lambda server, ticket: X[slots[0][ticket]]
+
+
+def through_a_rare_ticket():
+    slots = np.array([{}], dtype=object)
+
+    def query(rng, want):
+        slots[0][ticket := rng.randrange(50)] = want
+        return [ticket]
+
+    return query, lambda server, ticket: X[slots[0][ticket]] if ticket == 7 else list(X)
+
+
+def through_a_default():
+    class Box(NamedTuple):
+        notes: dict = {}  # noqa: RUF012
+
+    def query(rng, want):
+        Box().notes[ticket := int(rng.randrange(2))] = want
+        return [ticket]
+
+    return query, lambda server, ticket: X[Box().notes[ticket]]
+
+
 def through_class():
     class Notes(Scheme):
         shared: ClassVar = {}
@@ -330,6 +364,18 @@ def test_the_plain_enumerator_refuses_state_too():
 GENERATOR = np.random.default_rng(0)
 
 
+FRESH = defaultdict(random.random)
+
+
+@dataclass
+class Noisy:
+    def __post_init__(self):
+        self.value = random.random()
+
+
+NOISY = Noisy()
+
+
 def imported_late(rng, want):
     import numpy
 
@@ -344,6 +390,10 @@ def imported_late(rng, want):
         lambda rng, want: want * int(np.random.default_rng().integers(2**60) == 0),
         lambda rng, want: want * int(GENERATOR.integers(2**60) == 0),
         imported_late,
+        lambda rng, want: want * (hash("x") == 0),
+        lambda rng, want: want * (FRESH.copy()[0] < 1e-18),
+        lambda rng, want: want * (statistics.NormalDist().samples(1)[0] > 9),
+        lambda rng, want: want * (replace(NOISY).value < 1e-18),
         lambda rng, want: want * (Permutation.random(30).order() == 1),
         lambda rng, want: want * (time.time() < 0),
         lambda rng, want: want * (os.urandom(8) == bytes(8)),
@@ -401,6 +451,12 @@ def test_identity_is_not_trusted_on_a_rare_path():
         return want if x == 7 and x is [7][0] else 0
 
     assert verify(watched(query)).checks["privacy"].verdict == "fails"
+
+
+def test_beating_the_capacity_bound_never_holds(monkeypatch):
+    monkeypatch.setattr("pircheck.checks.privacy.check.Privacy.leak", lambda self, asked: None)
+    report = verify(Scheme(1, X, lambda rng, want: [list(X[want])]))
+    assert report.verdict == "undecided" and "capacity bound" in report.checks["privacy"].reason
 
 
 def test_too_many_cases_is_undecided_and_names_the_line():

@@ -155,6 +155,33 @@ def test_each_file_gets_the_modules_beside_it_as_they_are_now(tmp_path):
     assert "helper" not in sys.modules
 
 
+def test_a_package_beside_the_file_is_imported_late_and_watched(tmp_path):
+    (tmp_path / "helper").mkdir()
+    (tmp_path / "helper" / "notes.py").write_text("SEEN = []")
+    (tmp_path / "draft.py").write_text(DRAFT.replace("helper.TELLS * want", "helper.ask(want)"))
+    ask = "def ask(want):\n    from . import notes\n    return {}"
+    (tmp_path / "helper" / "__init__.py").write_text(ask.format("len(notes.SEEN)"))
+    assert verify(tmp_path / "draft.py")
+    (tmp_path / "helper" / "__init__.py").write_text(ask.format("notes.SEEN.append(want)"))
+    with pytest.raises(InputError, match="changes `SEEN`"):
+        verify(tmp_path / "draft.py")
+
+
+def test_a_sweep_does_not_resume_after_a_module_imported_late_has_changed(tmp_path, cli):
+    (tmp_path / "draft.py").write_text(DRAFT)
+    words = (
+        "sweep",
+        "--scheme",
+        tmp_path / "draft.py",
+        "--out",
+        tmp_path / "out.jsonl",
+        "--resume",
+    )
+    for tells, code in ((0, 0), (1, 2)):
+        (tmp_path / "helper.py").write_text(f"TELLS = {tells}")
+        assert cli(*words).code == code
+
+
 @pytest.mark.parametrize(
     "text",
     [

@@ -47,7 +47,7 @@ class View:
         orders = [coalition]
         if scheme.shuffle_servers:
             describer.budget.spend(
-                steps=10 * len(asked) * math.perm(scheme.servers, len(coalition))
+                steps=50 * len(asked) * math.perm(scheme.servers, len(coalition))
             )
             orders = list(permutations(range(scheme.servers), len(coalition)))
         share = len(orders) * len({own.demand for own in asked})

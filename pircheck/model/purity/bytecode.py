@@ -12,7 +12,7 @@ _ATTRIBUTE = ("LOAD_ATTR", "LOAD_METHOD")
 
 class Reference(NamedTuple):
     """`kind` is "global", "free", "import", "attribute", "sets global", "sets attribute" or
-    "needs integers". `path` is the attributes read straight from a global or a free variable."""
+    "needs integers". `path` is the names imported, or the attributes read from a variable."""
 
     kind: str
     name: str
@@ -41,7 +41,8 @@ def references(code: CodeType, free: frozenset[str]) -> Iterator[Reference]:
         elif op in ("STORE_GLOBAL", "DELETE_GLOBAL"):
             yield Reference("sets global", name, place)
         elif op == "IMPORT_NAME":
-            yield Reference("import", name, place)
+            level = steps[at - 2].argval
+            yield Reference("import", "." * level + name, place, before.argval or ())
         elif op in (*_ATTRIBUTE, "IMPORT_FROM", "LOAD_SUPER_ATTR", "STORE_ATTR"):
             yield Reference("sets attribute" if op == "STORE_ATTR" else "attribute", name, place)
         elif op == "PUSH_EXC_INFO":

@@ -60,13 +60,13 @@ class Cache:
         return False
 
     def forget_symbols(self) -> bool:
-        """Empties the cache if a key may be symbolic. Tells if a result may have been changed."""
+        """Empties the cache if a key may be symbolic. Tells if that may have hidden state."""
         keys, results = self._entries()
         if _consists_of(tuple(keys), _FIXED):
             return False
         self._function.cache_clear()
         self._misses = 0
-        return not _consists_of(tuple(results), (*_FIXED, Form, Element, Symbolic))
+        return not _consists_of((*keys, *results), (*_FIXED, Form, Element, Symbolic))
 
 
 def _consists_of(item: Any, kinds: tuple[type, ...]) -> bool:

@@ -20,9 +20,10 @@ class Purity:
         """Why the code may not treat symbolic draws as it treats integers, if there is a reason."""
         return self._reach.needs_real_draws
 
-    def tracing(self) -> contextlib.AbstractContextManager[None]:
-        """For concrete runs of code that could not all be read."""
-        return self._tripwire.armed() if self.needs_real_draws else contextlib.nullcontext()
+    def tracing(self, always: bool = False) -> contextlib.AbstractContextManager[None]:
+        """For concrete runs. It is slow, so by default it is for code that was not all read."""
+        unread = bool(self.needs_real_draws)
+        return self._tripwire.armed(numpy=unread) if always or unread else contextlib.nullcontext()
 
     def check(self) -> None:
         """Raises if anything that the scheme can reach has changed."""
@@ -41,4 +42,4 @@ class Purity:
         """A symbolic value means nothing outside its run, so it must not stay a cache's key."""
         for cache in self._reach.caches:
             if cache.forget_symbols():
-                self._reach.opaque(cache.use, "a cache of changeable results, keyed by draws")
+                self._reach.opaque(cache.use, "a cache of objects, keyed by draws")

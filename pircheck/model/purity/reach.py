@@ -6,7 +6,7 @@ import builtins
 import contextlib
 import functools
 import sys
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from enum import Enum
 from types import BuiltinFunctionType, CellType, FunctionType, MethodType, ModuleType
@@ -23,8 +23,14 @@ from pircheck.model.usercode import author
 
 _ATOMS = frozenset([int, str, bytes, float, bool, complex, range, type(None)])
 _CONSTRUCTORS = ("__init__", "__new__", "__post_init__")
-# Bookkeeping that Python keeps in a class, and that no call of the scheme runs.
-_INERT = ("__annotations__", "__annotate_func__", "__dataclass_fields__", "__dataclass_params__")
+# Members of a class that cannot change what a scheme computes.
+_INERT = (
+    "__annotations__",
+    "__annotate_func__",
+    "__dataclass_fields__",
+    "__dataclass_params__",
+    "__hash__",
+)
 
 
 class Watch(NamedTuple):
@@ -77,7 +83,8 @@ class Reach:
         wrote = rules.origin(module)
         if wrote == "impure":
             raise use.impure(f"`{name}` from {module}" if name else f"`{module}`")
-        if wrote == "library":
+        # One of statistics' classes draws samples.
+        if wrote == "library" or module == "statistics":
             self.opaque(use, str(module).partition(".")[0])
         return wrote
 
@@ -165,6 +172,7 @@ class Reach:
         if issubclass(kind, Iterator):
             raise use.stateful("shares the iterator")
         if issubclass(kind, dict):
+            self._reach(use, [item.default_factory] if issubclass(kind, defaultdict) else [])
             self._watch(use, lambda: [*dict.keys(item), *dict.values(item)])
         elif issubclass(kind, list | set | deque | bytearray):
             self._watch(use, lambda: list(item))
@@ -188,7 +196,8 @@ class Reach:
                 if type(m).__name__ == "member_descriptor"
             ]
             self._watch(use, lambda: [x for slot in slots for x in _slot(slot, item)])
-        if wrote != "library" and kind.__module__ not in ("logging", "typing", "functools"):
+        inert = kind is functools.cached_property or kind.__module__ in ("logging", "typing")
+        if wrote != "library" and not inert:
             self._fields(use, kind, own)
 
     def _fields(self, use: Use, kind: type, own: dict[str, Any]) -> None:
@@ -196,10 +205,10 @@ class Reach:
         lazy = {name for name, member in members if type(member) is functools.cached_property}
         if lazy:
             self.filled_later.append((use, own))
-        if issubclass(kind, Enum):
-            self._reach(use, [own.get("_value_")])
-        else:
-            self._watch(use, lambda: [x for name, x in own.items() if name not in lazy])
+        # A flag remembers its own inverse.
+        lazy |= {"_inverted_"} if issubclass(kind, Enum) else set()
+        stored = self._stored
+        self._watch(use, lambda: [x for n, x in own.items() if n not in lazy or n in stored])
 
     def _function(self, use: Use, function: FunctionType) -> None:
         code, space = function.__code__, function.__globals__
@@ -216,8 +225,13 @@ class Reach:
                 self._reference(reference, space, cells)
         elif wrote == "pircheck":
             self._reach(use, [x for cell in cells.values() for x in _contents(cell)])
-        elif wrote != "user":
+        elif wrote == "user":
+            self._reach(use, [function.__defaults__])
+        else:
             self._origin(use, space.get("__name__"), function.__name__)
+            # It constructs an object of a class that the code never names.
+            if function.__name__ == "replace":
+                self.opaque(use, "`replace`")
             # A decorator's wrapper calls the functions that it closes over.
             inner = [
                 x for cell in cells.values() for x in _contents(cell) if type(x) is FunctionType
@@ -238,7 +252,7 @@ class Reach:
         if kind == "needs integers":
             self.opaque(use, f"`{name}`")
         elif kind == "import":
-            self._import(use, space)
+            self._import(use, space, path)
         elif kind == "free":
             for value in _contents(cells[name]):
                 self._along(use, value, path)
@@ -266,12 +280,14 @@ class Reach:
                 raise use.impure(f"`{module.__name__}.{name}`")
         self._reach(use, [value])
 
-    def _import(self, use: Use, space: dict[str, Any]) -> None:
+    def _import(self, use: Use, space: dict[str, Any], names: tuple[str, ...]) -> None:
         """Imports it now, since what a module is cannot be told before."""
         known = space.get("__builtins__", builtins)
         load = (known if isinstance(known, dict) else vars(known))["__import__"]
+        name = use.name.lstrip(".")
+        level = len(use.name) - len(name)
         with contextlib.suppress(Exception):
-            self._reach(use, [load(use.name), load(use.name, fromlist=["__name__"])])
+            self._reach(use, [load(name, space, None, names, level)])
 
 
 def _own(item: object) -> dict[str, Any]:

@@ -10,12 +10,12 @@ from pircheck.model.usercode import author, printable
 _PURE = frozenset([
     "abc", "array", "base64", "binascii", "bisect", "builtins", "cmath", "collections",
     "collections_abc", "contextlib", "copy", "dataclasses", "decimal", "enum", "fractions",
-    "functools", "graphlib", "hashlib", "heapq", "itertools", "json", "logging", "math", "numbers",
-    "operator", "pprint", "re", "sre", "statistics", "string", "struct", "textwrap", "types",
-    "typing", "warnings", "zlib",
+    "functools", "graphlib", "hashlib", "heapq", "hmac", "itertools", "json", "logging", "math",
+    "numbers", "operator", "pprint", "re", "sre", "statistics", "string", "struct", "textwrap",
+    "types", "typing", "warnings", "zlib",
 ])  # fmt: skip
 IMPURE_BUILTINS = frozenset([
-    "open", "input", "eval", "exec", "compile", "__import__", "globals", "id", "breakpoint",
+    "open", "input", "eval", "exec", "compile", "__import__", "globals", "id", "hash", "breakpoint",
 ])  # fmt: skip
 IMPURE_ATTRIBUTES = frozenset(["cache_info", "f_back", "f_locals", "__closure__", "__globals__"])
 # These tell a symbolic draw from an integer, or reach things by a name that is computed.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import importlib
 import random
 import sys
@@ -23,12 +24,12 @@ _BYSTANDERS = ("importlib", "_frozen_importlib", "logging", "sympy.core.assumpti
 class Tripwire:
     def __init__(self) -> None:
         self._tripped: SchemeError | None = None
-        self._numpy: Any = None
 
     @contextlib.contextmanager
-    def armed(self) -> Iterator[None]:
+    def armed(self, numpy: bool) -> Iterator[None]:
         before = sys.getprofile()
-        self._numpy = _numpy_state()
+        generators = _numpy_generators() if numpy else []
+        states = [_state(generator) for generator in generators]
         sys.setprofile(self._event)
         try:
             yield
@@ -36,14 +37,13 @@ class Tripwire:
         finally:
             # A profiler written in C cannot be put back.
             sys.setprofile(before if callable(before) else None)
-            self._numpy = None
+        # NumPy's generators are compiled, and their calls are not reported.
+        if states != [_state(generator) for generator in generators]:
+            raise Use("").impure("a generator of NumPy's")
 
     def check(self) -> None:
         if self._tripped:
             raise self._tripped
-        # NumPy's generator is compiled, and its calls are not reported.
-        if self._numpy and self._numpy != _numpy_state():
-            raise Use("").impure("`numpy.random`")
 
     def _event(self, frame: FrameType, event: str, function: Any) -> None:
         if event == "c_call" and (
@@ -67,8 +67,14 @@ class Tripwire:
             self._tripped = Use(name).impure(f"`{name}`")
 
 
-def _numpy_state() -> Any:
+def _numpy_generators() -> list[Any]:
     if "numpy" not in sys.modules:
-        return None
-    _, key, *rest = importlib.import_module("numpy.random").get_state()
-    return key.tobytes(), rest
+        return []
+    kind = importlib.import_module("numpy.random").BitGenerator
+    return [item for item in gc.get_objects() if issubclass(type(item), kind)]
+
+
+def _state(generator: Any) -> bytes:
+    import pickle
+
+    return pickle.dumps(generator.state)
