@@ -51,9 +51,9 @@ def call(function: Callable[..., Any], finish: Callable[[Any], T], *args: Any, *
     """finish(function(...)), where `finish` checks the result and may run the user's generator."""
     try:
         return finish(function(*args, **named))
-    except (SchemeError, Undecided, MemoryError):
+    except (SchemeError, Undecided, MemoryError, KeyboardInterrupt):
         raise
-    except (Exception, SystemExit, GeneratorExit) as error:
+    except BaseException as error:
         raise _located(error, function) from None
 
 

@@ -65,7 +65,7 @@ class Reach:
 
     def _reach(self, use: Use, items: Iterable[object]) -> None:
         seen = self._seen
-        self._pending += [(use, x) for x in items if type(x) not in _ATOMS and id(x) not in seen]
+        self._pending += [(use, x) for x in items if not _is_constant(x) and id(x) not in seen]
 
     def _watch(self, use: Use, read: Callable[[], list[Any]], follow: bool = True) -> None:
         self.watches.append(Watch(use, read, items := read()))
@@ -288,6 +288,12 @@ class Reach:
         level = len(use.name) - len(name)
         with contextlib.suppress(Exception):
             self._reach(use, [load(name, space, None, names, level)])
+
+
+def _is_constant(item: object) -> bool:
+    if type(item) is not tuple:
+        return type(item) in _ATOMS
+    return _ATOMS.issuperset(map(type, item)) or all(map(_is_constant, item))
 
 
 def _own(item: object) -> dict[str, Any]:
