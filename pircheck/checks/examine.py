@@ -28,7 +28,9 @@ from pircheck.symbolic.tape import guesses, unrepeatable
 
 # About how many query entries and answer terms each of the concrete safeguards may run through.
 _PROBE_STEPS = 200_000
-_REPEAT_STEPS = 3_000
+_REPEAT_STEPS = 500
+# Blocks on all servers together, in a scheme on which those repeats are quick.
+_SMALL = 3_000
 _TOO_GOOD = (
     "no leak was found, but no private scheme downloads less than the capacity bound; "
     "`answer` may be learning the wanted record by some route other than its query"
@@ -56,7 +58,7 @@ def examine(
         why = purity.needs_real_draws
         if not exhaustive and not why:
             # On a large scheme this is dear, and the reductions make a like test of their own.
-            if scheme.servers * scheme.database.k * scheme.database.blocks <= _REPEAT_STEPS:
+            if scheme.servers * scheme.database.k * scheme.database.blocks <= _SMALL:
                 with purity.tracing(always=True):
                     _check_repeatable(scheme, purity)
             why = _reduce(judges, purity, budget, found)

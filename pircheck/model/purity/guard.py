@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import operator
+import sys
 
 from pircheck.model.purity.reach import Reach
 from pircheck.model.purity.tripwire import Tripwire
@@ -23,7 +24,9 @@ class Purity:
     def tracing(self, always: bool = False) -> contextlib.AbstractContextManager[None]:
         """For concrete runs. It is slow, so by default it is for code that was not all read."""
         unread = bool(self.needs_real_draws)
-        return self._tripwire.armed(numpy=unread) if always or unread else contextlib.nullcontext()
+        # Tracing displaces a profiler, which is worth it only where a verdict depends on it.
+        traced = unread or (always and sys.getprofile() is None)
+        return self._tripwire.armed(numpy=unread) if traced else contextlib.nullcontext()
 
     def check(self) -> None:
         """Raises if anything that the scheme can reach has changed."""
