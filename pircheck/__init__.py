@@ -1,6 +1,6 @@
 """Exact checks of private information retrieval schemes.
 
-The names here are the public API. Modules below this one may change in any release.
+The public API is the names here, and the few that the manual imports from modules below.
 """
 
 from importlib import import_module
