@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from fractions import Fraction
@@ -225,7 +226,12 @@ class Case:
     def _complete_labels(self, labels: list[Label], chooser: random.Random | None) -> None:
         shuffle = labels[0].shuffle
         taken = self.taken.get(shuffle, frozenset())
-        pool = chooser.sample(range(shuffle.size), len(labels)) if chooser else range(len(labels))
+        # random.sample needs a length that fits a machine word.
+        pool = (
+            chooser.sample(range(min(shuffle.size, sys.maxsize)), len(labels))
+            if chooser
+            else range(len(labels))
+        )
         free = (value for value in pool if value not in taken)
         self.fix_labels(shuffle, {label: next(free) for label in labels if label not in self.fixed})
 

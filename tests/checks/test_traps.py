@@ -453,6 +453,46 @@ def test_identity_is_not_trusted_on_a_rare_path():
     assert verify(watched(query)).checks["privacy"].verdict == "fails"
 
 
+def test_identity_is_not_trusted_when_only_one_branch_is_none():
+    def query(rng, want):
+        x, y = rng.randrange(1000), [7, 7][want]
+        return want if x == 7 and x is (y if want < 5 else None) else 0
+
+    assert verify(watched(query)).checks["privacy"].verdict == "fails"
+
+
+def test_a_name_that_only_looks_like_an_annotation_is_followed():
+    def query(rng, want):
+        steps = {"x": random.random, "then": lambda x: x < 1e-18}
+        return want * (rng.randrange(1000) == 7 and steps["then"](steps["x"]()))
+
+    def listed(rng, want):
+        _, draw, then = ("x", random.random, lambda x: x < 1e-18)
+        return want * (rng.randrange(1000) == 7 and then(draw()))
+
+    for own in (query, listed):
+        with pytest.raises(InputError, match=r"random\.random"):
+            verify(watched(own))
+
+
+def test_a_concrete_run_catches_what_reading_the_code_misses(monkeypatch):
+    monkeypatch.setattr("pircheck.model.purity.rules.REVEALING", frozenset())
+    privacy = verify(watched(lambda rng, want: want * (type(rng.randrange(2)) in [int]))).checks[
+        "privacy"
+    ]
+    assert (privacy.verdict, privacy.method) == ("fails", "exhaustive")
+
+
+def test_one_query_with_two_answers_is_an_error():
+    with pytest.raises(InputError, match="two different answers to one query"):
+        verify(Scheme(1, X, *through_a_rare_ticket()))
+
+
+def test_a_sample_from_more_values_than_a_machine_word_holds():
+    assert verify(watched(lambda rng, want: rng.sample(range(2**70), 2)))
+    assert not verify(watched(lambda rng, want: rng.sample(range(2**70 + want), 2)))
+
+
 def test_beating_the_capacity_bound_never_holds(monkeypatch):
     monkeypatch.setattr("pircheck.checks.privacy.check.Privacy.leak", lambda self, asked: None)
     report = verify(Scheme(1, X, lambda rng, want: [list(X[want])]))

@@ -18,6 +18,8 @@ class Reference(NamedTuple):
     name: str
     place: str
     path: tuple[str, ...] = ()
+    # Ordinary code can look the same, so this excuses no more than the naming of a class.
+    like_annotation: bool = False
 
 
 def references(code: CodeType, free: frozenset[str]) -> Iterator[Reference]:
@@ -34,10 +36,10 @@ def references(code: CodeType, free: frozenset[str]) -> Iterator[Reference]:
             while steps[end].opname in _ATTRIBUTE and not steps[end].is_jump_target:
                 end += 1
             # An annotation is its parameter's name, then the type, then the next one or the end.
-            named = before.opname == "LOAD_CONST" and type(before.argval) is str
-            if not (named and before.argval in annotated and _ends_annotation(steps, end)):
-                path = tuple(own.argval for own in steps[at + 1 : end])
-                yield Reference("free" if op == "LOAD_DEREF" else "global", name, place, path)
+            named = _follows_constant(before, step, str) and before.argval in annotated
+            path = tuple(own.argval for own in steps[at + 1 : end])
+            kind = "free" if op == "LOAD_DEREF" else "global"
+            yield Reference(kind, name, place, path, named and _ends_annotation(steps, end))
         elif op in ("STORE_GLOBAL", "DELETE_GLOBAL"):
             yield Reference("sets global", name, place)
         elif op == "IMPORT_NAME":
@@ -47,13 +49,18 @@ def references(code: CodeType, free: frozenset[str]) -> Iterator[Reference]:
             yield Reference("sets attribute" if op == "STORE_ATTR" else "attribute", name, place)
         elif op == "PUSH_EXC_INFO":
             yield Reference("needs integers", "try or with", place)
-        elif op == "IS_OP" and not (
-            before.opname == "LOAD_CONST" and type(before.argval) in (bool, type(None))
-        ):
+        elif op == "IS_OP" and not _follows_constant(before, step, bool, type(None)):
             yield Reference("needs integers", "is", place)
     # From Python 3.14, annotations are code of their own, which a call never runs.
     for inner in (own for own in nested if own.co_name != "__annotate__"):
         yield from references(inner, free.intersection(inner.co_freevars))
+
+
+def _follows_constant(before: dis.Instruction, step: dis.Instruction, *kinds: type) -> bool:
+    """On every path: a step that is jumped to can follow something else."""
+    return (
+        before.opname == "LOAD_CONST" and type(before.argval) in kinds and not step.is_jump_target
+    )
 
 
 def _ends_annotation(steps: list[dis.Instruction], at: int) -> bool:

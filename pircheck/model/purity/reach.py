@@ -245,8 +245,12 @@ class Reach:
     def _reference(
         self, reference: Reference, space: dict[str, Any], cells: dict[str, CellType]
     ) -> None:
-        kind, name, place, path = reference
+        kind, name, place, path, like_annotation = reference
         use = Use(name, place)
+        if like_annotation:
+            values = _contents(cells[name]) if kind == "free" else [space.get(name)]
+            if any(_names_outside_class(value, path) for value in values):
+                return
         if kind == "sets global":
             raise use.stateful("sets the global")
         if kind == "needs integers":
@@ -288,6 +292,13 @@ class Reach:
         level = len(use.name) - len(name)
         with contextlib.suppress(Exception):
             self._reach(use, [load(name, space, None, names, level)])
+
+
+def _names_outside_class(value: Any, path: tuple[str, ...]) -> bool:
+    """Whether `value.a.b` is a class that the user did not write, such as random.Random."""
+    for name in path:
+        value = getattr(value, name, None) if isinstance(value, ModuleType) else None
+    return isinstance(value, type) and rules.origin(value.__module__) in ("impure", "library")
 
 
 def _is_constant(item: object) -> bool:
