@@ -9,6 +9,11 @@ Rational = int | Fraction
 _LONGEST_JSON_BITS = 13_000
 
 
+def range_length(values: range) -> int:
+    """len() stops at 2^63."""
+    return max(0, -((values.start - values.stop) // values.step))
+
+
 def exact_text(value: Rational) -> str:
     """`7/4` or `14`, at any length: Decimal is not held to str's limit on digits."""
     top = f"{Decimal(value.numerator):f}"

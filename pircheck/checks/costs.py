@@ -7,6 +7,7 @@ from collections.abc import Collection, Hashable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
+from pircheck.algebra.exact import range_length
 from pircheck.algebra.logs import LogSum
 from pircheck.budget import OverBudget
 from pircheck.model.scheme import Scheme, demand_count
@@ -68,10 +69,7 @@ class Upload:
 
 
 def _size(values: Values) -> int:
-    # len() stops at 2^63.
-    return (
-        -((values.start - values.stop) // values.step) if isinstance(values, range) else len(values)
-    )
+    return range_length(values) if isinstance(values, range) else len(values)
 
 
 def _count(alternatives: Collection[Values]) -> int:

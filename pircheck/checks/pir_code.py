@@ -13,12 +13,11 @@ METHOD = "search of minimal recovery sets"
 
 def check_pir_code(judges: Judges, count: int, budget: Budget) -> Check:
     scheme, layout = judges.scheme, judges.scheme._layout
+    held = [None if own is None else list(map(layout.vector, own)) for own in judges.stored]
     for column in range(layout.records * layout.blocks):
         target = {column: 1}
         # A server that stores everything is a recovery set alone, and in no other minimal one.
-        stored = [
-            [target] if own is None else list(map(layout.vector, own)) for own in judges.stored
-        ]
+        stored = [[target] if own is None else own for own in held]
         try:
             sets = disjoint_recovery_sets(layout.field, stored, target, count, budget)
         except OverBudget as stop:

@@ -1,8 +1,6 @@
 """pircheck prove: check claims about all schemes."""
 
 import argparse
-import json
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +12,7 @@ from pircheck.bounds.entropy import Certificate
 from pircheck.bounds.evidence import Checked, Finding, worst
 from pircheck.bounds.prove import evidence_for, plan
 from pircheck.bounds.text import claim_text
+from pircheck.cli.certificates import write_certificate
 from pircheck.cli.command import Job, Result
 from pircheck.cli.folders import check_folder, write_folder
 from pircheck.cli.options import add_force, add_sizes, check_output, positive, value_range
@@ -86,7 +85,7 @@ def _written(args: argparse.Namespace, results: list[Checked]) -> Result:
             for checked in results
         ]
         if certificates := _certificates(pieces):
-            args.certificate.write_text(_json_by_rows(certificates[0]), "utf-8")
+            write_certificate(args.certificate, certificates[0])
             written.append(args.certificate)
             notes.append(f"wrote the certificate to {args.certificate}")
         else:
@@ -150,8 +149,3 @@ def _content(finding: Finding, suffix: str) -> str | None:
         return finding.refuted
     found = finding.counterexample
     return f"# {' '.join(finding.subject.split())}: {found}\n{found.table}" if found else None
-
-
-def _json_by_rows(certificate: object) -> str:
-    """One row a line."""
-    return re.sub(r' ?(\{"rule")', r"\n  \1", json.dumps(certificate)) + "\n"

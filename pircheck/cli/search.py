@@ -1,13 +1,12 @@
 """`pircheck search`: the best scheme of a given size, or a proof that none exists."""
 
 import argparse
-import json
 from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import Any
 
+from pircheck.cli.certificates import write_certificate
 from pircheck.cli.command import Job, Result
 from pircheck.cli.folders import check_folder, write_folder
 from pircheck.cli.options import add_force, add_sizes, check_output, positive, value_range, whole
@@ -162,7 +161,7 @@ def _write(args: argparse.Namespace, answer: Answer, result: Result, job: Job) -
     elif args.out:
         yield f"{args.out} was not written: there is no scheme"
     if args.certificate and evidence and evidence.certificate:
-        args.certificate.write_text(_certificate_text(evidence.certificate), encoding="utf-8")
+        write_certificate(args.certificate, evidence.certificate)
         yield f"wrote the certificate to {args.certificate}"
         written.append(str(args.certificate))
     elif args.certificate:
@@ -180,13 +179,6 @@ def _write(args: argparse.Namespace, answer: Answer, result: Result, job: Job) -
         written += [str(args.smt2 / name) for name in formulas]
         yield f"wrote {len(formulas)} formulas to {args.smt2}, each of which z3 finds unsat"
         yield from notes
-
-
-def _certificate_text(certificate: dict[str, Any]) -> str:
-    """JSON with a row to a line."""
-    head = json.dumps({key: value for key, value in certificate.items() if key != "rows"})
-    rows = ",\n".join(f"  {json.dumps(row)}" for row in certificate["rows"])
-    return f'{head[:-1]},\n "rows": [\n{rows}\n]}}\n'
 
 
 def _table(cases: list[Json], options: Json, where: Runner, job: Job) -> Result:

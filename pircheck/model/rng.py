@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NoReturn, TypeVar, overload
 
+from pircheck.algebra.exact import range_length
 from pircheck.algebra.rings import integers_mod
 from pircheck.errors import InputError
 from pircheck.model import limits
@@ -177,8 +178,7 @@ def _exact(weight: Weight) -> Fraction:
 
 def _size(population: Any) -> int:
     if isinstance(population, range):
-        # len() stops at 2^63.
-        return max(0, -((population.start - population.stop) // population.step))
+        return range_length(population)
     if isinstance(population, set | frozenset | dict):
         raise TypeError("draw from a sequence, such as a list")
     return len(population)

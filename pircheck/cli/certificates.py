@@ -1,0 +1,12 @@
+"""Writes a certificate to a file, for `prove` and `search`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+
+def write_certificate(path: Path, certificate: dict[str, Any]) -> None:
+    """JSON with a row to a line."""
+    head = json.dumps({key: value for key, value in certificate.items() if key != "rows"})
+    rows = ",\n".join(f"  {json.dumps(row)}" for row in certificate["rows"])
+    path.write_text(f'{head[:-1]},\n "rows": [\n{rows}\n]}}\n', encoding="utf-8")
